@@ -1,0 +1,1 @@
+"""The application: command line, configuration, wiring, run store, readers and reports."""

@@ -1,0 +1,50 @@
+"""The drivers by the names that bench files use, ours and those of installed packages."""
+
+import difflib
+import inspect
+from collections.abc import Mapping
+from importlib.metadata import entry_points
+from pkgutil import resolve_name
+from typing import Any
+
+from drivers.instrument import Instrument
+from metrology.errors import InputError
+
+DRIVERS = {
+    "ni-usb-6361": "drivers.ni_usb_6361:NiUsb6361",
+    "transconductance-amplifier": "drivers.amplifier:TransconductanceAmplifier",
+    "modbus-chamber": "drivers.modbus_chamber:ModbusChamber",
+    "keysight-3458a": "drivers.keysight_3458a:Keysight3458A",
+    "fluke-8846a": "drivers.fluke_8846a:Fluke8846A",
+    "polyscience-bath": "drivers.polyscience_bath:PolyScienceBath",
+    "brookfield-bath": "drivers.brookfield_bath:BrookfieldBath",
+    "keysight-34420a": "drivers.keysight_34420a:Keysight34420A",
+    "keysight-e8257d": "drivers.keysight_e8257d:KeysightE8257D",
+    "keysight-33220a": "drivers.keysight_33220a:Keysight33220A",
+    "keysight-11713": "drivers.keysight_11713:Keysight11713",
+}
+
+
+def load_plugin(name: str, built_in: Mapping[str, str], group: str, what: str) -> Any:
+    """The class listed under this name, in our table or else among the group's entry points."""
+    if name in built_in:
+        return resolve_name(built_in[name])
+    installed = {entry.name: entry for entry in entry_points(group=group)}
+    if name not in installed:
+        nearest = difflib.get_close_matches(name, [*built_in, *installed], n=1, cutoff=0)
+        raise InputError(f"there is no {what} '{name}'; the nearest is '{nearest[0]}'")
+    try:
+        return installed[name].load()
+    except Exception as error:
+        raise InputError(f"the {what} '{name}' failed to load: {error}") from error
+
+
+def driver_class(name: str) -> type[Instrument]:
+    """The driver, refused if it leaves out part of its role, such as a source's safe state."""
+    found = load_plugin(name, DRIVERS, "thermobench.drivers", "driver")
+    if not (isinstance(found, type) and issubclass(found, Instrument)):
+        raise InputError(f"the driver '{name}' is not a subclass of drivers.Instrument")
+    if inspect.isabstract(found):
+        missing = ", ".join(sorted(found.__abstractmethods__))
+        raise InputError(f"the driver '{name}' lacks part of its role: {missing}")
+    return found

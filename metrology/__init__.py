@@ -1,0 +1,1 @@
+"""Pure computation: records, sensor laws, the uncertainty engine, one model per method."""

@@ -1,0 +1,11 @@
+"""The array type used throughout."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+# A number, an array of trials, or the complex values of a first-order evaluation.
+Numeric: TypeAlias = Any

@@ -1,0 +1,1 @@
+"""Sensor laws: the only equations that the twins and the models share."""

@@ -1,0 +1,110 @@
+"""Thermocouples of types J, K, T and E, with the reference junction at 0 °C.
+
+Every function takes numbers or arrays, real or complex, so the laws can stand in a model.
+"""
+
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from metrology.arrays import Array, Numeric
+from metrology.errors import InputError, OutOfRangeError
+from metrology.sensors.its90 import K_EXPONENTIAL, PIECES
+from metrology.units import ZERO_CELSIUS
+
+ThermocoupleType = Literal["J", "K", "T", "E"]
+
+_ROUNDING = 1e-9  # K; lets the ends of the range pass after conversion from kelvin
+_TABLE_STEP = 0.25  # K; close enough for one Newton step to leave under a microkelvin
+
+
+def _horner(coefficients: tuple[float, ...], x: Numeric) -> Numeric:
+    total = coefficients[-1] * x
+    for coefficient in coefficients[-2:0:-1]:
+        total += coefficient
+        total *= x
+    return total + coefficients[0]
+
+
+class Thermocouple:
+    """The ITS-90 reference function of one type, in volts and kelvin."""
+
+    def __init__(self, letter: str) -> None:
+        if letter not in PIECES:
+            raise InputError(f"thermocouple type '{letter}' is unknown; use one of J, K, T, E")
+        self.letter = letter
+        (self._lowest, self._joint, below), (_, self._highest, above) = PIECES[letter]
+        self._values = [tuple(1e-3 * c for c in piece) for piece in (below, above)]
+        self._slopes = [tuple(n * c for n, c in enumerate(p))[1:] for p in self._values]
+        self._grid: Array = np.arange(self._lowest, self._highest + _TABLE_STEP / 2, _TABLE_STEP)
+        self._table: Array = self._evaluate(self._grid, slope=False)
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """Lowest and highest temperature, in kelvin."""
+        return self._lowest + ZERO_CELSIUS, self._highest + ZERO_CELSIUS
+
+    def voltage(self, kelvin: Numeric) -> Numeric:
+        return self._evaluate(self._celsius(kelvin), slope=False)
+
+    def sensitivity(self, kelvin: Numeric) -> Numeric:
+        """dU/dT, in V/K."""
+        return self._evaluate(self._celsius(kelvin), slope=True)
+
+    def temperature(self, volts: Numeric) -> Numeric:
+        """The exact inverse. NIST's inverse polynomials can misstate 12 K by 0.2 %."""
+        real = np.real(volts)
+        lowest, highest = _extremes(real)
+        if not self._table[0] - 1e-12 <= lowest <= highest <= self._table[-1] + 1e-12:
+            worst = highest if highest > self._table[-1] else lowest
+            raise OutOfRangeError(
+                f"{worst * 1e3:.4g} mV is outside the range of a type {self.letter} thermocouple "
+                f"({self._table[0] * 1e3:.3f} to {self._table[-1] * 1e3:.3f} mV)"
+            )
+        guess = np.interp(real, self._table, self._grid)
+        miss = volts - self._evaluate(guess, slope=False)
+        return guess + miss / self._evaluate(guess, slope=True) + ZERO_CELSIUS
+
+    def compensated(self, volts: Numeric, cold_junction: Numeric) -> Numeric:
+        """Temperature of a junction read against a cold junction, compensated in voltage."""
+        return self.temperature(volts + self.voltage(cold_junction))
+
+    def _celsius(self, kelvin: Numeric) -> Numeric:
+        celsius = kelvin - ZERO_CELSIUS
+        lowest, highest = _extremes(np.real(celsius))
+        if not self._lowest - _ROUNDING <= lowest <= highest <= self._highest + _ROUNDING:
+            worst = highest if highest > self._highest else lowest
+            raise OutOfRangeError(
+                f"{worst:.6g} °C is outside the range of a type {self.letter} thermocouple "
+                f"({self._lowest:g} to {self._highest:g} °C)"
+            )
+        return celsius
+
+    def _evaluate(self, celsius: Numeric, slope: bool) -> Numeric:
+        real = np.real(celsius)
+        lowest, highest = _extremes(real)
+        if highest <= self._joint or lowest > self._joint:
+            return self._piece(celsius, lowest > self._joint, slope)
+        above, below = self._piece(celsius, True, slope), self._piece(celsius, False, slope)
+        return np.where(real > self._joint, above, below)
+
+    def _piece(self, celsius: Numeric, upper: bool, slope: bool) -> Numeric:
+        value = _horner((self._slopes if slope else self._values)[upper], celsius)
+        if not (upper and self.letter == "K"):
+            return value
+        height, width, centre = K_EXPONENTIAL
+        bump = 1e-3 * height * np.exp(width * (celsius - centre) ** 2)
+        return value + (2 * width * (celsius - centre) * bump if slope else bump)
+
+
+def _extremes(values: Numeric) -> tuple[float, float]:
+    if isinstance(values, float):  # the control loop's path: NumPy's reductions cost 5 µs each
+        return values, values
+    return float(np.min(values)), float(np.max(values))
+
+
+@cache
+def thermocouple(letter: str) -> Thermocouple:
+    """The law of type J, K, T or E."""
+    return Thermocouple(letter.upper())

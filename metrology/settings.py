@@ -1,0 +1,58 @@
+"""The base of everything that a bench file or a recipe holds, and its quantities with units.
+
+Text must carry a unit. A Python number, as in a default or a call, is already in SI.
+"""
+
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from metrology.units import TEMPERATURE, parse_quantity
+
+
+class Settings(BaseModel):
+    """A section of a file: immutable, and strict about unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class SettingError(ValueError):
+    """A cross-check's complaint about one key, so that the message can give that key's line.
+
+    `path` leads to the key from the section whose validator raises it.
+    """
+
+    def __init__(self, path: tuple[str | int, ...], message: str) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def _read(kind: str, value: Any) -> Any:
+    return parse_quantity(value, kind) if isinstance(value, str) else value
+
+
+def in_units(kind: str) -> BeforeValidator:
+    """Annotation for a float written with a unit of this kind, such as `K/W`."""
+    return BeforeValidator(partial(_read, kind))
+
+
+def _read_integer(value: Any) -> Any:
+    return int(value, 16) if isinstance(value, str) and value.lower().startswith("0x") else value
+
+
+Temperature = Annotated[float, in_units(TEMPERATURE)]
+TemperatureDifference = Annotated[float, in_units("K")]
+TemperatureRate = Annotated[float, in_units("K/s")]
+Duration = Annotated[float, in_units("s")]
+Frequency = Annotated[float, in_units("Hz")]
+Voltage = Annotated[float, in_units("V")]
+Current = Annotated[float, in_units("A")]
+Resistance = Annotated[float, in_units("Ω")]
+Power = Annotated[float, in_units("W")]
+Ratio = Annotated[float, in_units("1")]
+ThermalResistance = Annotated[float, in_units("K/W")]
+HeatCapacity = Annotated[float, in_units("J/K")]
+SeebeckCoefficient = Annotated[float, in_units("V/K")]
+Word = Annotated[int, BeforeValidator(_read_integer)]
+"""An integer that may be written in hexadecimal, as `0x0101`."""

@@ -1,0 +1,1 @@
+"""The model of a thermoelectric module measured by the Unified Method."""

@@ -1,0 +1,128 @@
+"""The units that files may use, and their conversion to SI.
+
+A closed table, because general parsers read `C` as coulomb and `mK` in `W/mK` as millikelvin.
+"""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+
+from metrology.errors import InputError
+
+ZERO_CELSIUS = 273.15
+TEMPERATURE = "temperature"
+"""The kind of an absolute temperature. The kind `K` is a temperature difference."""
+
+_PREFIXES = {"G": 1e9, "M": 1e6, "k": 1e3, "": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A linear map from a written unit to SI."""
+
+    scale: float
+    offset: float = 0.0
+
+    def to_si(self, value: float) -> float:
+        return value * self.scale + self.offset
+
+
+def _prefixed(symbol: str, prefixes: str) -> dict[str, float]:
+    return {prefix + symbol: _PREFIXES[prefix] for prefix in ("", *prefixes)}
+
+
+_SCALES: dict[str, dict[str, float]] = {
+    "V": _prefixed("V", "mun"),
+    "A": _prefixed("A", "mun"),
+    "W": _prefixed("W", "mun"),
+    "J": _prefixed("J", "km"),
+    "Ω": _prefixed("Ω", "Mkmu") | _prefixed("ohm", "Mkmu") | _prefixed("Ohm", "Mkmu"),
+    "Hz": _prefixed("Hz", "GMk") | _prefixed("S/s", "Mk"),
+    "K": _prefixed("K", "m"),
+    "s": _prefixed("s", "mu") | {"sec": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0},
+    "1": {"%": 1e-2, "ppm": 1e-6},
+    "dB": {"dB": 1.0},
+}
+_SCALES["s"] |= {"minutes": 60.0, "hours": 3600.0, "days": 86400.0, "seconds": 1.0}
+_PER_DEGREE = {"°C": 1.0, "degC": 1.0}
+_ABSOLUTE = {"K": Unit(1.0), "kelvin": Unit(1.0)} | dict.fromkeys(
+    ("°C", "degC", "C", "celsius"), Unit(1.0, ZERO_CELSIUS)
+)
+_QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+@cache
+def units_of(kind: str) -> dict[str, Unit]:
+    """Every spelling accepted for a kind: an SI unit, a ratio such as `V/K`, or TEMPERATURE."""
+    if kind == TEMPERATURE:
+        return _ABSOLUTE
+    top, _, bottom = kind.partition("/")
+    if not bottom:
+        return {name: Unit(scale) for name, scale in _SCALES[top].items()}
+    above = _SCALES[top] | ({"1": 1.0, "": 1.0} if top == "1" else {})
+    below = _SCALES[bottom] | (_PER_DEGREE if bottom == "K" else {})
+    return {f"{a}/{b}": Unit(x / y) for a, x in above.items() for b, y in below.items()}
+
+
+def _normalise(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°"))
+    return re.sub(r"\s+", "", text).replace("μ", "u").replace("Μ", "u")
+
+
+def find_unit(written: str, kind: str) -> Unit | None:
+    """The unit as written, or in another letter case where that leaves one meaning."""
+    known, text = units_of(kind), _normalise(written)
+    if text in known:
+        return known[text]
+    if text == "mHz":  # a real unit, so not a misspelt MHz
+        return None
+    meanings = {unit for name, unit in known.items() if name.casefold() == text.casefold()}
+    return meanings.pop() if len(meanings) == 1 else None
+
+
+def parse_number(text: str) -> float:
+    """A finite number, with a decimal point or an unambiguous decimal comma."""
+    if _THOUSANDS.fullmatch(text):
+        raise InputError(f"'{text}' could be a decimal or thousands: write it with a point")
+    try:
+        value = float(text.replace("−", "-").replace(",", "."))
+    except ValueError:
+        raise InputError(f"'{text}' is not a number") from None
+    if not math.isfinite(value):
+        raise InputError(f"'{text}' is not a finite number")
+    return value
+
+
+def parse_quantity(text: str, kind: str) -> float:
+    """Read `25 °C` or `12 mA` as a number in SI. Only a pure ratio may omit its unit."""
+    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+    if not match:
+        raise InputError(f"'{text}' is not a number with a unit; {_hint(kind)}")
+    value, written = parse_number(match[1]), match[2]
+    if not written:
+        if kind == "1":
+            return value
+        raise InputError(f"'{text}' has no unit; {_hint(kind)}")
+    if kind == "W" and written.casefold() == "dbm" and abs(value) < 300:
+        return 1e-3 * math.pow(10, value / 10)
+    unit = find_unit(written, kind)
+    if unit is None:
+        raise InputError(f"'{text}' has the wrong unit; {_hint(kind)}")
+    # Twelve digits make 25 °C and 298.15 K the same float.
+    converted = float(f"{unit.to_si(value):.12g}")
+    if kind == TEMPERATURE and converted <= 0:
+        raise InputError(f"'{text}' is not above absolute zero")
+    return converted
+
+
+def _hint(kind: str) -> str:
+    if kind == TEMPERATURE:
+        return "write a temperature in K or °C"
+    if kind == "K":
+        return "write a temperature difference in K or mK"
+    if "/" in kind:
+        return f"write it in {kind} or a multiple"
+    return "write it in " + ", ".join(list(units_of(kind))[:6])

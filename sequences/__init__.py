@@ -1,0 +1,1 @@
+"""The sequencer, settling and control, and one procedure per method."""

@@ -1,0 +1,1 @@
+"""Thermal plants, instrument twins, fault injection, and twins served on loopback."""

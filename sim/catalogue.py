@@ -1,0 +1,24 @@
+"""The twin of each driver, ours and those of installed packages."""
+
+from typing import cast
+
+from drivers.catalogue import load_plugin
+from sim.world import Twin
+
+TWINS = {
+    "ni-usb-6361": "sim.twins.ni_usb_6361:NiUsb6361Twin",
+    "transconductance-amplifier": "sim.twins.amplifier:AmplifierTwin",
+    "modbus-chamber": "sim.twins.modbus_chamber:ModbusChamberTwin",
+    "keysight-3458a": "sim.twins.keysight_3458a:Keysight3458ATwin",
+    "fluke-8846a": "sim.twins.fluke_8846a:Fluke8846ATwin",
+    "polyscience-bath": "sim.twins.polyscience_bath:PolyScienceBathTwin",
+    "brookfield-bath": "sim.twins.brookfield_bath:BrookfieldBathTwin",
+    "keysight-34420a": "sim.twins.keysight_34420a:Keysight34420ATwin",
+    "keysight-e8257d": "sim.twins.keysight_e8257d:KeysightE8257DTwin",
+    "keysight-33220a": "sim.twins.keysight_33220a:Keysight33220ATwin",
+    "keysight-11713": "sim.twins.keysight_11713:Keysight11713Twin",
+}
+
+
+def twin_class(driver: str) -> type[Twin]:
+    return cast(type[Twin], load_plugin(driver, TWINS, "thermobench.twins", "twin for the driver"))
