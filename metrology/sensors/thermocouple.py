@@ -100,7 +100,7 @@ class Thermocouple:
 
 def _extremes(values: Numeric) -> tuple[float, float]:
     if isinstance(values, float):  # the control loop's path: NumPy's reductions cost 5 µs each
-        return values, values
+        return float(values), float(values)
     return float(np.min(values)), float(np.max(values))
 
 
