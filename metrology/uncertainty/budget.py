@@ -1,0 +1,122 @@
+"""Budgets by source: one source at a time, and Sobol indices where those shares do not close."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.arrays import Array
+from metrology.uncertainty.first_order import FirstOrder
+from metrology.uncertainty.problem import Variates
+from metrology.uncertainty.sampler import Sampler, block_size
+from metrology.uncertainty.variates import drawn_variance
+
+CLOSURE_LIMIT = 0.05
+
+
+@dataclass(frozen=True)
+class Sobol:
+    """Arrays of (outputs, sources)."""
+
+    first: Array
+    total: Array
+
+
+def one_at_a_time(sampler: Sampler, first_order: FirstOrder, trials: int) -> Array:
+    """(outputs, sources): the variance with one source drawn over that with all drawn.
+
+    Other inputs stay plain numbers, so what a source cannot change is worked out once, not once a
+    trial. The linear model runs on the same draws; as its variance is known, it shows their
+    sampling error, which is taken out. A few thousand trials then do the work of millions.
+    """
+    problem, errors = sampler.problem, sampler.problem.errors
+    groups = list(errors.sources.values())
+    # Count, Σy, Σl, Σy², Σl², Σyl of the model y and the linear model l; the last run has all.
+    moments = np.zeros((len(groups) + 1, 6, len(problem.outputs)))
+    size = block_size(errors)
+    for start in range(0, trials, size):
+        count = min(size, trials - start)
+        variates = sampler.variates(errors, f"budget/{start}", count)
+        whole = np.zeros((len(problem.outputs), count))
+        for index, keys in enumerate(groups):
+            linear = _linear(first_order, keys, variates, whole.shape)
+            whole += linear
+            moves = _moves(sampler, {key: variates[key] for key in keys}, count)
+            moments[index] += _moments(moves, linear)
+        moments[-1] += _moments(_moves(sampler, variates, count), whole)
+
+    expected = np.zeros((len(groups) + 1, len(problem.outputs)))
+    for index, keys in enumerate(groups):
+        for key in keys:
+            if key in first_order.variances:
+                expected[index] += first_order.variances[key] * drawn_variance(errors.terms[key])
+    expected[-1] = expected.sum(axis=0)
+    with np.errstate(all="ignore"):
+        y, line, yy, ll, yl = np.moveaxis(moments[:, 1:] / moments[:, :1], 1, 0)
+        variance, linear_variance = np.maximum(yy - y * y, 0.0), ll - line * line
+        likeness = np.minimum((yl - y * line) ** 2 / (variance * linear_variance), 1.0)
+        correction = (expected / linear_variance) ** likeness
+        # With trials lost, the linear model's variance over the rest is not known.
+        variance *= np.where(np.isfinite(correction) & (moments[:, 0] == trials), correction, 1.0)
+        shares = variance[:-1] / variance[-1]
+    return np.where(np.isfinite(shares), shares, 0.0).T
+
+
+def sobol_indices(sampler: Sampler, trials: int) -> Sobol:
+    """First-order indices after Saltelli and others (2010), total ones after Jansen (1999)."""
+    errors = sampler.problem.errors
+    outputs = len(sampler.problem.outputs)
+    first, total, counts = np.zeros((3, len(errors.sources), outputs))
+    moments = np.zeros((6, outputs))
+    size = block_size(errors)
+    for start in range(0, trials, size):
+        count = min(size, trials - start)
+        a, b = (sampler.variates(errors, f"sobol/{side}/{start}", count) for side in "ab")
+        at_a, at_b = _moves(sampler, a, count), _moves(sampler, b, count)
+        moments += _moments(at_a, at_b)
+        centred = at_b - (moments[2] / np.maximum(moments[0], 1))[:, None]
+        for index, keys in enumerate(errors.sources.values()):
+            with np.errstate(invalid="ignore"):
+                change = _moves(sampler, a | {key: b[key] for key in keys}, count) - at_a
+            kept, _, _, squares, _, products = _moments(change, centred)
+            counts[index] += kept
+            first[index] += products
+            total[index] += squares / 2
+    with np.errstate(all="ignore"):
+        mean_a, mean_b, aa, bb, _ = moments[1:] / moments[0]
+        divisor = counts * (aa - mean_a**2 + bb - mean_b**2) / 2
+        first, total = (
+            np.nan_to_num(each / divisor, posinf=0, neginf=0) for each in (first, total)
+        )
+    return Sobol(np.clip(first, 0, 1).T, np.clip(total, 0, 1).T)
+
+
+def _moves(sampler: Sampler, variates: Variates, count: int) -> Array:
+    problem = sampler.problem
+    outputs = problem.run(problem.errors.values(variates), count)
+    outputs -= problem.estimates[:, None]
+    return outputs
+
+
+def _linear(
+    first: FirstOrder, keys: list[str], variates: Variates, shape: tuple[int, ...]
+) -> Array:
+    linear = np.zeros(shape)
+    if keys := [key for key in keys if key in first.spans]:
+        components = np.hstack([first.components[:, first.spans[key]] for key in keys])
+        reached = components.any(axis=1)
+        drawn = np.vstack([variates[key] for key in keys])
+        linear[reached] = np.einsum("ok,kt->ot", components[reached], drawn)
+    return linear
+
+
+def _moments(a: Array, b: Array) -> Array:
+    """Count, Σa, Σb, Σa², Σb² and Σab of each row, over the trials where both are finite."""
+    count = np.full(len(a), a.shape[1])
+    with np.errstate(all="ignore"):
+        sums = [a.sum(axis=1), b.sum(axis=1)]
+        if not np.isfinite(sums).all():
+            kept = np.isfinite(a) & np.isfinite(b)
+            a, b, count = np.where(kept, a, 0.0), np.where(kept, b, 0.0), kept.sum(axis=1)
+            sums = [a.sum(axis=1), b.sum(axis=1)]
+    products = (np.einsum("ot,ot->o", *pair) for pair in ((a, a), (b, b), (a, b)))
+    return np.array([count, *sums, *products])
