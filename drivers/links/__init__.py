@@ -1,0 +1,1 @@
+"""The ways to an instrument: messages over VISA or a Prologix adapter, and Modbus."""

@@ -1,0 +1,79 @@
+"""What SCPI instruments share: identity, the error queue, readings and set points."""
+
+from typing import ClassVar
+
+from drivers.errors import InstrumentError, ReadingError, SetupError
+from drivers.instrument import Identity
+from drivers.message_instrument import MessageInstrument
+
+IDENTITY = r"([A-Za-z][^,]*),([^,]+),([^,]*),(.*)"
+_OVERLOAD = 1e37
+_POWER_ON = 128
+_ANY_ERROR = 4 | 8 | 16 | 32
+_LONGEST_QUEUE = 32
+
+
+class ScpiInstrument(MessageInstrument):
+    """Its helpers are called inside a session. It never sends `*RST`, which changes outputs."""
+
+    models: ClassVar[tuple[str, ...]]
+    """The model field of `*IDN?` must contain one of these."""
+    needs_remote: ClassVar[bool] = False
+    """Whether it needs `SYST:REM` on a socket or a serial line."""
+
+    def identify(self) -> Identity:
+        fields = self.link.probe("*IDN?", IDENTITY).groups()
+        maker, model, serial, firmware = (field.strip() for field in fields)
+        if not any(ours in model.upper() for ours in self.models):
+            raise SetupError(
+                self.name,
+                f"a {maker} {model} answers instead of a {' or '.join(self.models)}; "
+                "check the address and the driver in the bench file",
+            )
+        if self.needs_remote and not self.link.on_gpib:
+            self.link.write("SYST:REM")
+        self.link.write("*CLS")
+        return Identity(maker, model, "" if serial == "0" else serial, firmware)
+
+    def check(self, error: type[InstrumentError] = SetupError) -> None:
+        """Raise if it has restarted or queued an error since the last check."""
+        status = int(self.link.query_match("*ESR?", r"\+?\d{1,3}")[0])
+        if status & _POWER_ON:
+            raise self.restarted()
+        if status & _ANY_ERROR and (queued := self._drain_errors()):
+            raise error(self.name, f"it reports {'; '.join(queued)}")
+
+    def send(self, *commands: str) -> None:
+        """One message each. A refusal is a SetupError."""
+        for command in commands:
+            self.link.write(command)
+        self.check()
+
+    def measure(self, query: str, work: float) -> float:
+        """A reading taken with our settings, free of errors and overload."""
+        value = self.link.query_number(query, work)
+        self.check(ReadingError)
+        if abs(value) >= _OVERLOAD:
+            raise ReadingError(self.name, "overload: the input is open or beyond the range")
+        return value
+
+    def set_number(self, header: str, value: float, tolerance: float, unit: str = "") -> float:
+        """Send `header value unit`, and return what `header?` reads back."""
+        self.link.write(f"{header} {value:.15g} {unit}".rstrip())
+        found = self.link.query_number(f"{header}?")
+        self.check()
+        if abs(found - value) > tolerance:
+            raise SetupError(self.name, f"{header} was set to {value:.12g} but is {found:.12g}")
+        return found
+
+    def query_flag(self, query: str) -> bool:
+        return self.link.query_match(query, r"\+?([01])")[1] == "1"
+
+    def _drain_errors(self) -> list[str]:
+        queued = []
+        for _ in range(_LONGEST_QUEUE):
+            entry = self.link.query_match("SYST:ERR?", r'([-+]?\d+), ?"(.*)"')
+            if int(entry[1]) == 0:
+                break
+            queued.append(f"error {int(entry[1])}, {entry[2]}")
+        return queued
