@@ -51,6 +51,22 @@ _ABSOLUTE = {"K": Unit(1.0), "kelvin": Unit(1.0)} | dict.fromkeys(
     ("°C", "degC", "C", "celsius"), Unit(1.0, ZERO_CELSIUS)
 )
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_FACTOR = re.compile(r"([x×*]?)\s*(?:1?e|10\^|10\*\*|10(?=-))([-+]?\d{1,2})[\s_*·]*(.+)", re.I)
+_SPELT_OUT = {
+    r"[\s_]per[\s_]": "/",
+    r"(?<=.)[\s_*·⋅.]*([a-z])\^?-1$": r"/\1",
+    r"(?<=v)[\s_](?=k$)": "/",
+    r"micro[\s_-]?": "u",
+    r"milli[\s_-]?": "m",
+    r"volts?": "V",
+    r"amp(ere)?s?": "A",
+    r"watts?": "W",
+    r"ohms": "ohm",
+    r"(deg(rees?)?[\s_.]*|\bo)c(elsius)?$": "°C",
+    r"(°|deg[\s_.]*)k$|kelvins?$": "K",
+    r"^hrs?$|^hour$": "h",
+    r"^mins$|^minute$": "min",
+}
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -81,6 +97,24 @@ def find_unit(written: str, kind: str) -> Unit | None:
         return None
     meanings = {unit for name, unit in known.items() if name.casefold() == text.casefold()}
     return meanings.pop() if len(meanings) == 1 else None
+
+
+def find_column_unit(written: str, kind: str) -> Unit | None:
+    """As `find_unit`, with the spellings of headings: `µV K⁻¹`, `uV_per_K`, `1e-6 V/K`."""
+    if len(written) > 40:
+        return None
+    if unit := find_unit(written, kind):
+        return unit
+    text = unicodedata.normalize("NFKC", written.replace("˚", "°")).replace("−", "-").strip()
+    factor = 1.0
+    if scaled := _FACTOR.fullmatch(text):
+        factor, text = 10.0 ** int(scaled[2]), scaled[3]
+        if scaled[1] and factor > 1:  # authors write ×10⁶ both for mega and for micro
+            return None
+    for pattern, symbol in _SPELT_OUT.items():
+        text = re.sub(pattern, symbol, text, flags=re.IGNORECASE)
+    unit = find_unit(text, kind)
+    return Unit(unit.scale * factor, unit.offset) if unit else None
 
 
 def parse_number(text: str) -> float:

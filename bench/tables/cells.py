@@ -1,0 +1,55 @@
+"""Numbers as they are typed and saved: either decimal mark, grouped digits, empty readings."""
+
+import math
+import re
+from collections.abc import Iterable
+
+EMPTY = frozenset({"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"})
+
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’Dd", "--   'ee")
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+
+
+def _tidy(cell: str) -> str:
+    """Without a spreadsheet's text marker or typographic signs, and Fortran's D as E."""
+    return cell.removeprefix("'").translate(_TYPOGRAPHY)
+
+
+def looks_numeric(cell: str) -> bool:
+    text = _tidy(cell)
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that these cells prove to be decimal. `1,234` and `1.234` prove nothing."""
+    marks = set()
+    for cell in cells:
+        text = _tidy(cell)
+        if grouped := _GROUPED.fullmatch(text):
+            marks.add(grouped[2] or "")
+        elif _PLAIN.fullmatch(text):
+            marks.add("," if "," in text else "." if "." in text else "")
+    return marks - {""}
+
+
+def read_number(cell: str, decimal: str | None) -> float:
+    """The value, or NaN for an empty reading. A ValueError says what is wrong with the cell."""
+    text = cell if _PLAIN.fullmatch(cell) else _tidy(cell)
+    if grouped := _GROUPED.fullmatch(text):
+        mark = grouped[1]
+        if grouped[2] or mark in " '" or text.count(mark) > 1:
+            text = text.replace(mark, "")
+        elif mark != (decimal or "."):
+            raise ValueError(
+                f"could be a decimal or thousands: write the table with one decimal mark, "
+                f"as in {text.replace(mark, '')}.0 or {text.replace(mark, '.')}0"
+            )
+    elif not _PLAIN.fullmatch(text):
+        if cell.casefold() in EMPTY:
+            return math.nan
+        raise ValueError("is not a number: correct it, or empty the cell")
+    value = float(text.replace(",", "."))
+    if abs(value) > 1e30:
+        raise ValueError("is an overflow, not a reading: correct it, or empty the cell")
+    return value

@@ -1,0 +1,78 @@
+"""Cuts lines of text into cells, in each way that they might have been written."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from bench.tables.grid import SPACE, Grid, Row, trimmed
+from bench.tables.limits import MAX_TITLE_ROWS
+from metrology.errors import InputError
+
+# A comma comes late because it may be the decimal mark.
+_SEPARATORS = "\t;|,"
+_WORD = re.compile(r'"([^"]*)"|([(\[][^()\[\]]{0,40}[)\]]|\S+)')
+_GAP = re.compile(r"\s{2,}|\t")
+_AFTER_UNIT = re.compile(r"(?<=[)\]])\s+")
+
+
+def delimited_grids(base: Grid, lines: list[str], first: int) -> Iterator[Grid]:
+    """The readings of `lines`, likeliest first. `first` is the number of the first line."""
+    head = "".join(lines[: 2 * MAX_TITLE_ROWS])
+    for separator in base.separator or _SEPARATORS:
+        if separator in head or base.separator:
+            rows = partial(_separated, lines, first, separator, base.name)
+            yield replace(base, rows=rows, separator=separator)
+    if not base.separator:
+        for split in (_words, _wide_gaps, _phrases):
+            yield replace(base, rows=partial(_spaced, lines, first, split), separator=SPACE)
+
+
+def _separated(lines: list[str], first: int, separator: str, name: str) -> Iterator[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    start = 0
+    try:
+        for cells in reader:
+            if reader.line_num > start + 1 and _swallows_rows(cells, separator):
+                raise csv.Error
+            if cells := trimmed(cells):
+                yield first + start, cells
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(f"{name}, row {first + start}: a quotation mark is not closed") from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """A cell may hold a line break, but not lines that are rows of numbers themselves."""
+    row = re.compile(rf"\d\s?{re.escape(separator)}\s?[-+]?\d")
+    return any(row.search(cell.partition("\n")[2]) for cell in cells)
+
+
+def _spaced(lines: list[str], first: int, split: Callable[[str], list[str]]) -> Iterator[Row]:
+    for number, line in enumerate(lines, first):
+        if cells := trimmed(split(line.strip())):
+            yield number, cells
+
+
+def _words(line: str) -> list[str]:
+    """Words, each with the bracketed unit that follows it."""
+    if not any(mark in line for mark in '"(['):
+        return line.split()
+    cells: list[str] = []
+    for in_quotes, word in _WORD.findall(line):
+        if word.startswith(("(", "[")) and cells and cells[-1][-1:] not in ")]-#":
+            cells[-1] += " " + word
+        else:
+            cells.append(in_quotes or word)
+    return cells
+
+
+def _wide_gaps(line: str) -> list[str]:
+    """Aligned columns, whose cells may hold single spaces."""
+    return _GAP.split(line) if _GAP.search(line) else _words(line)
+
+
+def _phrases(line: str) -> list[str]:
+    """Headings of several words, each closed by its unit."""
+    return _AFTER_UNIT.split(line) if _AFTER_UNIT.search(line) else _words(line)

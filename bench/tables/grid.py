@@ -1,0 +1,38 @@
+"""Cells in rows, before anything is known about their meaning."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+Row: TypeAlias = tuple[int, list[str]]
+"""A line number and its trimmed cells, without the empty ones at the end. Never empty."""
+
+SPACE = " "
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to cut a file, or one sheet, into cells."""
+
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    separator: str | None = None
+    decimal: str | None = None
+    """The decimal mark, where the file declares one."""
+    units: Mapping[int, str] = field(default_factory=dict)
+    """Units that an instrument's header declares, by column index."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    encoding_assumed: bool = False
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def quoted(text: str) -> str:
+    """A cell as it can stand in a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

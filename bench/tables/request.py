@@ -1,0 +1,30 @@
+"""What a caller wants from a table, and what the user says about it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that is looked for by its role or by one of its other names."""
+
+    role: str
+    kind: str | None
+    """A kind of `metrology.units`, or None for text."""
+    names: Sequence[str] = ()
+    """Other headings that mean it. `seebeck*` also stands for `seebeck` with further words."""
+    required: bool = True
+    allow_empty: bool = False
+    """An empty cell becomes NaN. Otherwise its row is left out and counted."""
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """The user's `--column`, `--unit` and `--encoding`."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """By role: a heading, or a column's number counted from 1."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    shared: bool = False
+    """They are meant for several files, so they yield where a file speaks for itself."""

@@ -1,0 +1,35 @@
+"""A table as understood."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from metrology.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The wanted columns of one table, by role, with numbers in SI."""
+
+    name: str
+    rows: list[int]
+    """Each row's line in the file, counted from 1."""
+    notes: list[str]
+    """Sentences for the user, such as how many rows were left out."""
+    origins: Mapping[str, str]
+    """By role: the heading and the unit that were used."""
+    labels: Mapping[str, str]
+    """What the file says outside its columns: `sheet`, `sample`, `technique`."""
+    _numbers: Mapping[str, Array]
+    _text: Mapping[str, list[str]]
+
+    def numbers(self, role: str) -> Array:
+        return self._numbers[role]
+
+    def text(self, role: str) -> list[str]:
+        return self._text[role]
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._numbers or role in self._text
+
+    def __len__(self) -> int:
+        return len(self.rows)
