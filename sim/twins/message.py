@@ -1,15 +1,12 @@
-"""The base of twins that exchange lines of text, and the wire on which link faults strike."""
+"""The base of twins that exchange lines of text, and a connection to one."""
 
 from abc import abstractmethod
 from typing import ClassVar, Literal
 
-from drivers.instrument import InstrumentSettings
-from sim.world import Twin, World
-
-REPLY_FAULTS = ("timeout", "late_reply", "split_reply", "garbage")
+from sim.twins.linked import LinkedTwin
 
 
-class MessageTwin(Twin):
+class MessageTwin(LinkedTwin):
     """A subclass sets up its state in `power_cycle`, and answers in `respond`."""
 
     served_as: ClassVar[Literal["socket", "serial", "gpib"]]
@@ -17,16 +14,6 @@ class MessageTwin(Twin):
     reply_end: ClassVar[bytes] = b"\n"
     reply_ready: ClassVar[int] = 16
     """The bit of the GPIB status byte that says a reply is waiting."""
-
-    def __init__(self, name: str, settings: InstrumentSettings, world: World) -> None:
-        super().__init__(name, settings, world)
-        self.overdue = bytearray()
-        """Held back by a fault until the next message, when it can do most harm."""
-        self.power_cycle()
-
-    @abstractmethod
-    def power_cycle(self) -> None:
-        """Take the state found after switching on. Also called by this class's `__init__`."""
 
     @abstractmethod
     def respond(self, message: str) -> str | None:
@@ -36,40 +23,8 @@ class MessageTwin(Twin):
         """What it sends when read over GPIB with no reply waiting."""
         return None
 
-    def strikes(self, *kinds: str) -> bool:
-        """Whether a scheduled fault of one of these kinds is due now."""
-        return self.world.faults.strikes(self.name, *kinds) is not None
-
     def transport(self) -> "TwinTransport":
         return TwinTransport(self)
-
-
-def cut_off(twin: Twin) -> bool:
-    """Whether the connection drops now. A power cut with no duration goes unseen on the wire."""
-    fault = twin.world.faults.strikes(twin.name, "dropped_connection", "power_cycle")
-    if fault is None:
-        return False
-    if fault.kind == "power_cycle":
-        twin.sync()
-        twin.power_cycle()  # type: ignore[attr-defined]
-        return fault.duration > 0
-    return True
-
-
-def spoil(twin: Twin, reply: bytes, end: bytes = b"") -> tuple[bytes, bytes]:
-    """What a due fault leaves of a reply: the part sent now, and the part that comes too late."""
-    fault = twin.world.faults.strikes(twin.name, *REPLY_FAULTS)
-    if fault is None:
-        return reply, b""
-    cut = max(1, (len(reply) - len(end)) // 2)
-    outcomes = {
-        "timeout": (b"", b""),
-        "late_reply": (b"", reply),
-        "split_reply": (reply[:cut], reply[cut:]),
-        # Noise that holds a terminator, so that the tail looks like a reply of its own.
-        "garbage": (reply[:cut] + b"\xfe\x00" + end + reply[cut:], b""),
-    }
-    return outcomes[fault.kind]
 
 
 class Wire:
@@ -87,8 +42,7 @@ class Wire:
         twin = self.twin
         *messages, self._input = (self._input + data).split(twin.command_end)
         for message in messages:
-            if cut_off(twin):
-                raise ConnectionResetError("the connection was reset")
+            twin.pass_message()
             self.output += self._overdue
             self._overdue.clear()
             self._queue(twin.respond(message.decode("latin-1")))
@@ -105,7 +59,7 @@ class Wire:
     def _queue(self, reply: str | None) -> None:
         if reply is not None:
             end = self.twin.reply_end
-            now, later = spoil(self.twin, reply.encode("latin-1") + end, end)
+            now, later = self.twin.spoil(reply.encode("latin-1") + end, end)
             self.output += now
             self._overdue += later
 

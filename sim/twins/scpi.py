@@ -98,7 +98,7 @@ class ScpiTwin(MessageTwin):
         return ";".join(replies) if replies else None
 
     def _obey(self, header: str, parameters: str) -> str | None:
-        name, fewest, most = _find_handler(type(self), header)  # type: ignore[arg-type]
+        name, fewest, most = _find_handler(type(self), header)
         # Commas inside a channel list do not separate parameters.
         values = [v.strip(" ") for v in re.split(r",(?![^(]*\))", parameters)] if parameters else []
         if len(values) < fewest:

@@ -1,0 +1,48 @@
+"""What a bench file says of any chamber or bath: its limits and its safe state."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from drivers.errors import SetupError
+from drivers.instrument import InstrumentSettings
+from metrology.settings import SettingError, Temperature
+from metrology.units import ZERO_CELSIUS
+
+_ROUNDING = 1e-9
+
+
+def _standby_as_none(value: Any) -> Any:
+    if isinstance(value, str) and value.isalpha() and value != "standby":
+        raise ValueError(f"'{value}' is neither 'standby' nor a parking temperature such as 23 °C")
+    return None if value == "standby" else value
+
+
+def celsius(kelvin: float) -> str:
+    """For messages, as the panel shows it."""
+    return f"{kelvin - ZERO_CELSIUS:.2f} °C"
+
+
+class ThermostatSettings(InstrumentSettings):
+    min_temperature: Temperature
+    max_temperature: Temperature
+    safe: Annotated[Temperature | None, BeforeValidator(_standby_as_none)] = None
+    """The parking temperature. None is written `standby`."""
+
+    @model_validator(mode="after")
+    def _check_temperatures(self) -> Self:
+        if self.min_temperature >= self.max_temperature:
+            raise SettingError(("max_temperature",), "it must be above min_temperature")
+        if self.safe is not None and not self._allows(self.safe):
+            raise SettingError(("safe",), f"the parking temperature is outside {self._span()}")
+        return self
+
+    def check_set_point(self, name: str, kelvin: float) -> None:
+        if not self._allows(kelvin):
+            raise SetupError(name, f"{celsius(kelvin)} is outside its limits, {self._span()}")
+
+    def _allows(self, kelvin: float) -> bool:
+        return self.min_temperature - _ROUNDING <= kelvin <= self.max_temperature + _ROUNDING
+
+    def _span(self) -> str:
+        return f"{celsius(self.min_temperature)} to {celsius(self.max_temperature)}"
