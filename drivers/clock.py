@@ -47,11 +47,13 @@ class MonotonicClock(Clock):
 class VirtualClock(Clock):
     """Time that passes only when someone sleeps: at once, or at `speed` times real time."""
 
-    def __init__(self, speed: float | None = None, start: float = 0.0) -> None:
+    def __init__(
+        self, speed: float | None = None, start: float = 0.0, origin: datetime | None = None
+    ) -> None:
         super().__init__()
         self._speed = speed
         self._now = start
-        self._origin = datetime.now(UTC) - timedelta(seconds=start)
+        self._origin = origin or datetime.now(UTC) - timedelta(seconds=start)
         self._due = time.monotonic()
 
     def now(self) -> float:

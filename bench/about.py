@@ -1,0 +1,40 @@
+"""Where a set of results came from: all that a report says besides the results themselves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bench.store.reader import Event
+
+
+@dataclass(frozen=True)
+class About:
+    method: str
+    title: str
+    status: str = "complete"
+    """Or `running`, `interrupted`, `failed`, or `incomplete` where steps or stages are missing."""
+    reason: str = ""
+    simulated: bool = False
+    seed: int | None = None
+    device: str = ""
+    operator: str = ""
+    notes: str = ""
+    bench: str = ""
+    source: str = ""
+    """The file or files analysed, if not a run of ours."""
+    started: str = ""
+    ended: str = ""
+    instrument_time: float = 0.0
+    instruments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    measured_with: str = ""
+    """The version of thermobench that took the records."""
+    events: Sequence[Event] = ()
+    skipped: Sequence[str] = ()
+    checksum: str = ""
+    """SHA-256 of the raw records."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """The text of the recipe and the bench file, by heading."""
+    coverage: str = (
+        "u is the combined standard uncertainty (k = 1). Intervals have a coverage probability of "
+        "95 %, which for a normal distribution is k = 2. Budgets are shares of the variance."
+    )

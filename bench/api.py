@@ -1,0 +1,111 @@
+"""The Python API: start a run, resume it, open it, analyse a table."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from bench.analysis import Analysis, analyse_run
+from bench.operations import analyse_source, conclude, new_folder, prepare_lab
+from bench.outputs import REPORT
+from bench.running.measuring import Observer, carry_on, start
+from bench.running.resuming import lab_to_resume
+from bench.store.reader import StoreReader
+from bench.tables import TableOptions
+from metrology.arrays import Array
+from metrology.errors import InputError
+from metrology.records import Record
+from metrology.results import Results
+
+
+class Run:
+    """A run or a table, analysed. The functions of this module return it."""
+
+    def __init__(self, folder: Path, analysis: Analysis) -> None:
+        self.folder = folder
+        self._analysis = analysis
+
+    @property
+    def method(self) -> str:
+        return self._analysis.about.method
+
+    @property
+    def status(self) -> str:
+        """`complete`, `incomplete`, `failed`, `interrupted` or `running`."""
+        return self._analysis.about.status
+
+    @property
+    def simulated(self) -> bool:
+        return self._analysis.about.simulated
+
+    @property
+    def results(self) -> Results:
+        return self._analysis.results
+
+    @property
+    def records(self) -> list[Record]:
+        return list(self._analysis.evidence.records)
+
+    @property
+    def report(self) -> Path:
+        return self.folder / REPORT
+
+    def values(self, quantity: str) -> Array:
+        """One value for each point, in SI; NaN where a point lacks the quantity."""
+        return self._column(quantity, "value")
+
+    def uncertainties(self, quantity: str) -> Array:
+        """The standard uncertainties that go with `values`."""
+        return self._column(quantity, "u")
+
+    def _column(self, quantity: str, part: str) -> Array:
+        points = self.results.points
+        known = dict.fromkeys(name for point in points for name in point.quantities)
+        if points and quantity not in known:
+            raise InputError(f"there is no quantity '{quantity}'; there are {', '.join(known)}")
+        return np.array([getattr(p.quantities.get(quantity), part, np.nan) for p in points])
+
+
+def run(
+    recipe: str | Path,
+    *,
+    bench: str | Path | None = None,
+    sim: bool = False,
+    out: str | Path | None = None,
+    seed: int | None = None,
+) -> Run:
+    """Measure, analyse and report. A run that fails or is stopped returns too: see its status."""
+    lab = prepare_lab(recipe, bench, sim, seed)
+    folder = Path(out) if out else new_folder(recipe)
+    return Run(folder, conclude(folder, start(lab, folder, Observer())))
+
+
+def resume(folder: str | Path, *, bench: str | Path | None = None) -> Run:
+    """Measure what an interrupted run still lacks."""
+    folder = Path(folder)
+    lab = lab_to_resume(folder, bench)
+    return Run(folder, conclude(folder, lab and carry_on(lab, folder, Observer())))
+
+
+def open_run(folder: str | Path, *, trials: int | None = None) -> Run:
+    """Analyse a stored run as it stands, writing nothing."""
+    with StoreReader.open(Path(folder)) as store:
+        return Run(Path(folder), analyse_run(store, trials=trials))
+
+
+def analyze(
+    source: str | Path,
+    *,
+    recipe: str | Path | None = None,
+    bench: str | Path | None = None,
+    out: str | Path | None = None,
+    trials: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+) -> Run:
+    """Analyse a stored run or a raw table, and write results and report."""
+    options = TableOptions(columns or {}, units or {}, encoding)
+    folder = Path(out) if out else None
+    analysis, folder = analyse_source(Path(source), recipe, bench, folder, trials, options)
+    return Run(folder, analysis)

@@ -1,0 +1,55 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from metrology.errors import InputError
+
+if TYPE_CHECKING:
+    from bench.tables import TableOptions
+
+RecipeArgument = Annotated[
+    str, Argument(metavar="RECIPE", help="A recipe file, or a bundled name such as tem.")
+]
+RunFolder = Annotated[Path, Argument(metavar="DIR", help="The run's folder.")]
+Bench = Annotated[Path | None, Option("--bench", metavar="FILE", help="The bench file.")]
+RequiredBench = Annotated[Path, Option("--bench", metavar="FILE", help="The bench file.")]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder to write into.")]
+Sim = Annotated[
+    bool, Option("--sim", help="Use twins: of the bundled bench, or of the one in --bench.")
+]
+Seed = Annotated[
+    int | None, Option(min=0, metavar="N", help="Draws the twins' errors and noise; 0 by default.")
+]
+Speed = Annotated[
+    float | None, Option(metavar="N", help="Slow a simulation to N times real time, to watch it.")
+]
+Columns = Annotated[
+    list[str] | None, Option("--column", metavar="ROLE=HEADING", help="Which column has a role.")
+]
+Units = Annotated[
+    list[str] | None, Option("--unit", metavar="ROLE=UNIT", help="The unit of a role's column.")
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The file's text encoding, such as gbk or cp1251.")
+]
+
+
+def table_options(
+    columns: list[str] | None, units: list[str] | None, encoding: str | None
+) -> "TableOptions":
+    from bench.tables import TableOptions
+
+    return TableOptions(_pairs("--column", columns), _pairs("--unit", units), encoding)
+
+
+def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts or []:
+        role, _, value = (part.strip() for part in text.partition("="))
+        if not (role and value):
+            raise InputError(f"{option} takes ROLE=VALUE, not '{text}'")
+        pairs[role.casefold()] = value
+    return pairs

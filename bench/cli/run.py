@@ -1,0 +1,55 @@
+"""`thermobench run` and `thermobench resume`."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from bench.cli.options import Bench, Out, RecipeArgument, RunFolder, Seed, Sim, Speed
+
+Ask = Annotated[
+    bool, Option("--ask", help="Wait for a person at operator steps, even in a simulation.")
+]
+
+
+def run(
+    recipe: RecipeArgument,
+    sim: Sim = False,
+    bench: Bench = None,
+    out: Out = None,
+    seed: Seed = None,
+    speed: Speed = None,
+    ask: Ask = False,
+) -> None:
+    """Measure, analyse and report.
+
+    Checks the bench first, and leaves every output off however it ends. Bundled recipes: tem,
+    tem-paper, tem-quick, thermopile, microcalorimeter.
+
+    Example: thermobench run tem --sim --out runs/first
+    """
+    from bench.cli.progress import TerminalObserver
+    from bench.cli.terminal import finish_run
+    from bench.operations import new_folder, prepare_lab
+    from bench.running.measuring import start
+
+    lab = prepare_lab(recipe, bench, sim, seed, speed)
+    folder = out or new_folder(recipe)
+    raise Exit(finish_run(folder, start(lab, folder, TerminalObserver(lab.simulated), ask)))
+
+
+def resume(folder: RunFolder, bench: Bench = None, speed: Speed = None, ask: Ask = False) -> None:
+    """Continue an interrupted run.
+
+    Checks that bench and recipe are the same, settles again, and measures what is missing. Give
+    --bench only if the bench file has moved.
+
+    Example: thermobench resume runs/first
+    """
+    from bench.cli.progress import TerminalObserver
+    from bench.cli.terminal import finish_run
+    from bench.running.measuring import carry_on
+    from bench.running.resuming import lab_to_resume
+
+    lab = lab_to_resume(folder, bench, speed)
+    ending = lab and carry_on(lab, folder, TerminalObserver(lab.simulated), ask)
+    raise Exit(finish_run(folder, ending))

@@ -1,0 +1,73 @@
+"""Tables and results in the terminal."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from bench.analysis import Analysis
+from bench.operations import conclude
+from bench.outputs import REPORT
+from bench.report.blocks import Table
+from bench.running.preflight import Preflight
+from sequences.sequencer import Ending
+
+_STYLES = {"ok": "green", "warn": "yellow", "fail": "bold red"}
+_EXIT_STATUS = {"complete": 0, "interrupted": 130}
+
+
+def console(stderr: bool = False) -> Console:
+    """Users' text is never markup, and lines in a pipe or a file are never folded."""
+    found = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not found.is_terminal:
+        found.width = 400
+    return found
+
+
+def say(text: str, style: str = "", stderr: bool = False) -> None:
+    with suppress(OSError):  # the console may have been closed under the run
+        console(stderr).print(text, style=style, soft_wrap=True)
+
+
+def show_table(table: Table) -> None:
+    shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for heading in table.headings:
+        shown.add_column(heading, overflow="fold")
+    for row in table.rows:
+        shown.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in row))
+    with suppress(OSError):
+        console().print(shown)
+    if table.caption:
+        say(table.caption)
+
+
+def show_preflight(preflight: Preflight) -> None:
+    rows = [[finding.subject, finding.verdict, finding.detail] for finding in preflight.findings]
+    show_table(Table(["Check", "", "Detail"], rows))
+
+
+def show_results(analysis: Analysis, folder: Path) -> None:
+    about, results = analysis.about, analysis.results
+    say(f"\n{about.title}{' (SIMULATED)' * about.simulated}: {about.status}", "bold")
+    if results.points or results.summary:
+        show_table(analysis.method.headline(results))
+    for warning in results.warnings:
+        say(f"note: {warning}", "yellow")
+    for skipped in about.skipped:
+        say(f"skipped: {skipped}", "yellow")
+    say(f"Report: {folder / REPORT}")
+
+
+def finish_run(folder: Path, ending: Ending | None) -> int:
+    """Analyse and show a run that has ended, and return the exit status."""
+    for message in ending.unsafe if ending else ():
+        say(f"DANGER: {message}", "bold red", stderr=True)
+    analysis = conclude(folder, ending)
+    show_results(analysis, folder)
+    if ending and ending.status != "complete":
+        say(f"{ending.status}: {ending.reason}", "bold red", stderr=True)
+        say(f'Continue it with: thermobench resume "{folder}"', stderr=True)
+    return _EXIT_STATUS.get(analysis.about.status, 1) or int(bool(ending and ending.unsafe))

@@ -1,0 +1,1 @@
+"""Bench files and recipes: YAML in, checked settings out, with file and line for every error."""

@@ -1,0 +1,48 @@
+"""A recipe, from a file or by a bundled name."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bench.config.bundled import bundled_document, bundled_names
+from bench.config.document import Document, read_document
+from bench.config.validation import nearest, unknown_key, validate
+from bench.methods import METHODS, load_method
+from bench.methods.contract import Method
+from metrology.errors import InputError
+from sequences.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class RecipeFile:
+    document: Document
+    method: Method[Any]
+    recipe: Recipe
+
+
+def load_recipe(source: str | Path) -> RecipeFile:
+    """A file of that name wins over a bundled recipe."""
+    if Path(source).is_file():
+        return parse_recipe(read_document(Path(source)))
+    names = bundled_names("recipes")
+    if str(source) in names:
+        return parse_recipe(bundled_document("recipes", str(source)))
+    raise InputError(f"'{source}' is neither a file nor a bundled recipe ({', '.join(names)})")
+
+
+def parse_recipe(document: Document) -> RecipeFile:
+    data = {key.casefold(): value for key, value in document.data.items()}
+    if "method" not in data:
+        if "instruments" in data:
+            raise document.error((), "this is a bench file, not a recipe: give it with --bench")
+        misspelt = next((key for key in data if nearest(key, Recipe.model_fields) == "method"), "")
+        hint = f"; '{misspelt}' is an {unknown_key(misspelt, ['method'])}" if misspelt else ""
+        choices = ", ".join(METHODS)
+        raise document.error((misspelt or "method",), f"a recipe needs a method ({choices}){hint}")
+    name = str(data["method"]).casefold()
+    if name not in METHODS:
+        cause = f"there is no method '{data['method']}'; the nearest is '{nearest(name, METHODS)}'"
+        raise document.error(("method",), cause)
+    method = load_method(name)
+    recipe = validate(method.recipe_type, document, {**data, "method": name})
+    return RecipeFile(document, method, recipe)

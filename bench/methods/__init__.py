@@ -1,0 +1,21 @@
+"""The table of methods. A method's module is imported only when a recipe or bench names it."""
+
+from pkgutil import resolve_name
+from typing import Any, cast
+
+from bench.methods.contract import MeasuringMethod, Method
+
+MEASURING_METHODS = {
+    "tem": "bench.methods.tem:Tem",
+    "thermopile": "bench.methods.thermopile:Thermopile",
+    "microcalorimeter": "bench.methods.microcalorimeter:Microcalorimeter",
+}
+METHODS = MEASURING_METHODS | {"tem-steady": "bench.methods.tem_steady:TemSteady"}
+
+
+def load_method(name: str) -> Method[Any]:
+    return cast(Method[Any], resolve_name(METHODS[name])())
+
+
+def load_measuring_method(name: str) -> MeasuringMethod[Any, Any, Any]:
+    return cast(MeasuringMethod[Any, Any, Any], load_method(name))

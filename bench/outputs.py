@@ -1,0 +1,121 @@
+"""`results.json`, `results.csv` and `report.html`."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench.about import About
+from bench.files import WriteError, write_file
+from bench.report.blocks import Section
+from metrology.results import Quantity, Results
+
+FORMAT = 1
+REPORT = "report.html"
+
+
+def write_outputs(
+    folder: Path, about: About, results: Results, sections: Callable[[], list[Section]]
+) -> None:
+    """Each file is tried even if another is locked, and the report, likeliest to fail, is last."""
+    from bench.report.page import render_report
+
+    has_results = bool(results.points or results.summary)
+    contents: dict[str, Callable[[], str]] = {
+        "results.json": lambda: json.dumps(results_document(about, results), indent=1) + "\n",
+        "results.csv": lambda: csv_text(result_rows(about, results)),
+        REPORT: lambda: render_report(about, results, sections() if has_results else []),
+    }
+    failures = []
+    for name, content in contents.items():
+        try:
+            write_file(folder / name, content())
+        except WriteError as error:
+            failures.append(str(error))
+    if failures:
+        raise WriteError("\n".join(failures))
+
+
+def results_document(about: About, results: Results) -> Any:
+    points = [
+        {
+            "step": point.step,
+            "flags": point.flags,
+            "quantities": {name: _quantity(q) for name, q in point.quantities.items()},
+            "details": point.details,
+        }
+        for point in results.points
+    ]
+    told = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
+    return plain(
+        {"format": FORMAT, "method": about.method, "status": about.status}
+        | {"simulated": about.simulated, "instrument_time_s": about.instrument_time}
+        | {key: getattr(about, key) for key in told}
+        | {
+            "software": version("thermobench"),
+            "warnings": results.warnings,
+            "skipped": about.skipped,
+            "points": points,
+            "summary": {name: _quantity(q) for name, q in results.summary.items()},
+            "details": results.details,
+            "instruments": dict(about.instruments),
+            "events": [asdict(event) for event in about.events],
+        }
+    )
+
+
+def _quantity(quantity: Quantity) -> dict[str, Any]:
+    fields = {key: getattr(quantity, key) for key in ("value", "unit", "u", "low", "high")}
+    truth = {} if quantity.truth is None else {"truth": quantity.truth}
+    return fields | {"budget": dict(quantity.budget), **quantity.extra} | truth
+
+
+def plain(value: Any) -> Any:
+    """As strict JSON can hold it: lists for arrays, and null for what is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
+
+
+def result_rows(about: About, results: Results) -> list[list[Any]]:
+    """A heading, then a row for each point and one for the summary, unrounded and in SI."""
+    groups: list[tuple[int | str, list[str], dict[str, Quantity]]] = [
+        (number, point.flags, point.quantities) for number, point in enumerate(results.points, 1)
+    ]
+    if results.summary:
+        groups.append(("summary", [], results.summary))
+    units = {name: q.unit for _, _, quantities in groups for name, q in quantities.items()}
+    parts = {"value": "{}", "u": "u({})", "low": "low({})", "high": "high({})"}
+    headings = [
+        f"{form.format(n)} [{unit}]" for n, unit in units.items() for form in parts.values()
+    ]
+    rows: list[list[Any]] = [["point", *headings, "flags", "status", "simulated"]]
+    for label, flags, quantities in groups:
+        cells = [getattr(quantities.get(name), part, None) for name in units for part in parts]
+        rows.append([label, *plain(cells), " ".join(flags), about.status, about.simulated])
+    return rows
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    """With the byte-order mark that makes Excel read UTF-8, and no text that it would run."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    return "\ufeff" + text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula else cell

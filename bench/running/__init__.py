@@ -1,0 +1,1 @@
+"""What it takes to run a recipe: wiring, locks, preflight, protection and resuming."""

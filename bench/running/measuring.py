@@ -1,0 +1,143 @@
+"""One start of a run, new or resumed: lock, preflight, measure, leave the bench safe."""
+
+import platform
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from bench.running.lab import Lab
+from bench.running.locks import lock_folder, lock_instruments
+from bench.running.logfile import log_event, logging_to
+from bench.running.preflight import Preflight, PreflightError, connect, inspect
+from bench.running.protection import calm, protect
+from bench.running.pulse import pulse
+from bench.store.database import StoreError, holds_run
+from bench.store.process import this_process
+from bench.store.writer import StoreWriter
+from metrology.errors import InputError
+from sequences.controls import Controls
+from sequences.sequencer import Ending, Sequencer
+from sequences.session import Session
+
+
+class Observer:
+    """Follows a run, as the terminal does. The defaults do nothing."""
+
+    def checked(self, preflight: Preflight) -> None:
+        """Called before anything is switched on."""
+
+    @contextmanager
+    def watching(self, session: Session, store: StoreWriter, folder: Path) -> Iterator[None]:
+        """Open while the run measures. Anything that may block belongs in a thread."""
+        yield
+
+
+def start(lab: Lab, folder: Path, observer: Observer, ask: bool = False) -> Ending:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; --out takes a folder")
+    with lock_folder(folder):
+        if holds_run(folder):
+            raise InputError(
+                f"{folder} already holds a run, which is never overwritten: "
+                "choose another --out, or continue it with 'thermobench resume'"
+            )
+        return _measure(lab, folder, observer, ask, lambda: StoreWriter.create(folder, _facts(lab)))
+
+
+def carry_on(lab: Lab, folder: Path, observer: Observer, ask: bool = False) -> Ending:
+    with lock_folder(folder):
+        return _measure(lab, folder, observer, ask, lambda: StoreWriter.reopen(folder))
+
+
+def _measure(
+    lab: Lab, folder: Path, observer: Observer, ask: bool, open_store: Callable[[], StoreWriter]
+) -> Ending:
+    with ExitStack() as stack:
+        if lab.twins is None:
+            stack.enter_context(lock_instruments(lab.rig))
+        stack.enter_context(lab)
+        connected = list(connect(lab.rig))
+        found_on = calm(lab.rig)
+        preflight = inspect(lab, folder, connected)
+        observer.checked(preflight)
+        if preflight.failures:
+            raise PreflightError("\n".join([*preflight.failures, *found_on]))
+        store = stack.enter_context(open_store())
+        stack.enter_context(logging_to(folder))
+        store.listeners.append(log_event)
+        session = _open_session(lab, store, ask)
+        for message in found_on:
+            session.event("found_energised", message)
+        for finding in preflight.findings:
+            if finding.verdict == "warn":
+                session.event("preflight", f"{finding.subject}: {finding.detail}")
+        stack.enter_context(protect(lab, session, folder))
+        stack.enter_context(observer.watching(session, store, folder))
+        stack.enter_context(pulse(store, session, folder))
+        ending = Sequencer(session, lab.recipe.recipe.faults, preflight.durations).run()
+        with suppress(StoreError):  # a full disk: the run then reads as interrupted
+            store.set(status=ending.status, reason=ending.reason, process=None)
+        return ending
+
+
+def _open_session(lab: Lab, store: StoreWriter, ask: bool) -> Session:
+    """Bench time runs on through the gap since the last start, which is kept apart."""
+    instruments = _instruments(lab)
+    _refuse_other_instruments(store.get("instruments", {}), instruments)
+    starts, events, last, gap = store.get("starts", 0), store.events(), store.last_time(), 0.0
+    if events and lab.twins is None:
+        since_event = (lab.rig.clock.utc() - datetime.fromisoformat(events[-1].utc)).total_seconds()
+        gap = max(0.0, since_event - (last - events[-1].time))
+    store.set(
+        status="running",
+        reason="",
+        process=this_process(),
+        starts=starts + 1,
+        idle_time=store.get("idle_time", 0.0) + gap,
+        instruments=instruments,
+    )
+    session = lab.session(store, Controls(), last + gap, ask)
+    if starts:
+        session.event("resumed", f"after a gap of {gap:.0f} s; {len(store.done())} steps are done")
+    else:
+        session.event("started", "on a simulated bench" if lab.simulated else "on the bench")
+    return session
+
+
+def _instruments(lab: Lab) -> dict[str, dict[str, Any]]:
+    described = {}
+    for instrument in lab.rig.in_use:
+        identity, settings = lab.rig.identities[instrument.name], instrument.settings
+        described[instrument.name] = asdict(identity) | {
+            "serial": identity.serial or settings.serial,
+            "calibration": settings.calibration and settings.calibration.model_dump(mode="json"),
+        }
+    return described
+
+
+def _refuse_other_instruments(before: dict[str, Any], now: dict[str, Any]) -> None:
+    for name in before.keys() & now.keys():
+        old, new = (f"{d[name]['model']} {d[name]['serial']}" for d in (before, now))
+        if old != new:
+            raise InputError(f"the run began with {old} as '{name}', and now finds {new}")
+
+
+def _facts(lab: Lab) -> dict[str, Any]:
+    documents = {"recipe": lab.recipe.document, "bench": lab.bench.document}
+    return {
+        "method": lab.method.name,
+        "status": "running",
+        "process": this_process(),
+        "started": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "simulated": lab.simulated,
+        "seed": lab.twins.seed if lab.twins else None,
+        "versions": {name: version(name) for name in ("thermobench", "numpy")}
+        | {"python": platform.python_version()},
+    } | {
+        key: {"name": d.name, "text": d.text, "folder": d.folder and str(d.folder)}
+        for key, d in documents.items()
+    }

@@ -1,0 +1,22 @@
+"""A whole run on twins, in memory: for a duration estimate, or for a coverage study."""
+
+from collections.abc import Mapping
+
+from bench.running.lab import Lab
+from bench.store.writer import StoreWriter
+from drivers.instrument import Identity
+from sequences.controls import Controls
+from sequences.sequencer import Ending, Sequencer
+
+
+def rehearse(
+    lab: Lab, identities: Mapping[str, Identity] | None = None
+) -> tuple[Ending, StoreWriter]:
+    """Under the real instruments' `identities`, it reuses the calibrations that they would."""
+    store = StoreWriter.in_memory()
+    with lab:
+        for instrument in lab.rig.in_use:
+            lab.rig.connect(instrument)
+        lab.rig.identities.update(identities or {})
+        ending = Sequencer(lab.session(store, Controls()), lab.recipe.recipe.faults).run()
+    return ending, store

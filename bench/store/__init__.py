@@ -1,0 +1,1 @@
+"""A run's store: one SQLite file that holds its records, events, telemetry and settings."""

@@ -1,0 +1,27 @@
+"""Which process is writing a run, so that a reader can tell a live run from a dead one."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import psutil
+
+
+def this_process() -> dict[str, Any]:
+    return {"pid": os.getpid(), "born": _birth(psutil.Process())}
+
+
+def is_alive(process: Mapping[str, Any] | None) -> bool:
+    if not process:
+        return False
+    try:
+        found = psutil.Process(process["pid"])
+        same = abs(_birth(found) - process["born"]) < 2.0  # else the number has been reused
+        return bool(same and found.status() != psutil.STATUS_ZOMBIE)
+    except psutil.Error:
+        return False
+
+
+def _birth(process: psutil.Process) -> float:
+    # Linux derives it from the boot time, which moves whenever the wall clock steps.
+    return float(process.create_time() - (psutil.boot_time() if psutil.LINUX else 0.0))

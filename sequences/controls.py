@@ -1,0 +1,62 @@
+"""What people and signals ask of a run, and what the run shows of itself."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from sequences.errors import PauseRequest, SkipRequest, StopRequest
+
+State = Literal["starting", "measuring", "paused", "suspended", "retrying", "asking", "ended"]
+
+
+@dataclass
+class Controls:
+    """Plain flags: any thread or signal handler sets them, and the run reads them as it waits."""
+
+    stop: str | None = None
+    """Who asked for it."""
+    paused: bool = False
+    skip: str | None = None
+    """Key of the step to skip, so that a late request never hits the next one."""
+    answered: str | None = None
+    """Identifier of the question that the operator has confirmed."""
+
+    def raise_requests(self, skippable_step: str | None) -> None:
+        if self.stop:
+            raise StopRequest(self.stop)
+        if self.skip and self.skip == skippable_step:
+            raise SkipRequest
+        if self.paused:
+            raise PauseRequest
+
+
+@dataclass(frozen=True)
+class Operator:
+    """Who carries out operator steps. On a simulated bench the twin's hands do."""
+
+    automatic: bool = False
+    """Nobody needs to confirm."""
+    perform: Callable[[str, Mapping[str, Any]], None] = lambda action, details: None
+
+
+@dataclass
+class Progress:
+    """The run's present state. Displays read it from their own threads."""
+
+    state: State = "starting"
+    time: float = 0.0
+    step: str = ""
+    title: str = ""
+    phase: str = ""
+    steps_done: int = 0
+    steps_total: int = 0
+    ends_at: float = 0.0
+    """Expected bench time of the end."""
+    question: dict[str, str] | None = None
+    """`id` and `message` of the operator step that is waiting."""
+    settling: list[dict[str, Any]] = field(default_factory=list)
+    plan: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.ends_at - self.time)

@@ -1,0 +1,30 @@
+"""Where the sequencer writes, and what it remembers by."""
+
+from collections.abc import Mapping
+from typing import Literal, Protocol
+
+from metrology.records import Record
+
+StepOutcome = Literal["done", "skipped", "broken"]
+
+
+class History(Protocol):
+    def done(self) -> frozenset[str]:
+        """Keys of the steps that are done, in this start of the run or an earlier one."""
+
+    def records(self, *kinds: str) -> list[Record]:
+        """Records of the steps that are done, in the order taken; of these kinds, if given."""
+
+
+class Journal(History, Protocol):
+    """Every call but `telemetry` returns only when its row is on disk."""
+
+    def begin(self, step: str, title: str, time: float) -> None: ...
+
+    def add(self, record: Record) -> None: ...
+
+    def end(self, outcome: StepOutcome, time: float, note: str = "") -> None: ...
+
+    def event(self, kind: str, message: str, time: float) -> None: ...
+
+    def telemetry(self, time: float, values: Mapping[str, float]) -> None: ...

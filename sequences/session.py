@@ -1,0 +1,160 @@
+"""What a step works with: waits that keep watch, and the way to record."""
+
+import secrets
+import time as real_time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drivers.errors import LinkError, ReadingError
+from drivers.instrument import Instrument
+from metrology.records import Record
+from sequences.controls import Controls, Operator, Progress
+from sequences.errors import InterlockError
+from sequences.interlocks import Levels
+from sequences.journal import Journal
+from sequences.plan import Equipment, Procedure, Step
+from sequences.watch import Watch
+from sequences.wiring import InterlockActions
+
+T = TypeVar("T")
+
+_SLICE = 0.1  # real seconds between two looks at the controls
+_IMMEDIATE_TRIES = 3
+
+
+class Session:
+    """Every wait of a step goes through here, which is where interlocks and requests act."""
+
+    def __init__(
+        self,
+        procedure: Procedure,
+        equipment: Equipment,
+        actions: InterlockActions,
+        journal: Journal,
+        controls: Controls,
+        operator: Operator,
+        start_time: float = 0.0,
+    ) -> None:
+        self.procedure = procedure
+        self.equipment = equipment
+        self.journal = journal
+        self.controls = controls
+        self.watch = Watch(procedure, equipment, actions)
+        self.progress = Progress(time=start_time)
+        self.step: Step | None = None
+        self.shown: dict[str, float] = {}
+        """Kept in the telemetry beside the levels. The target of level `x` is `x.target`."""
+        self._operator = operator
+        self._clock = equipment.clock
+        self._origin = self._clock.now() - start_time
+
+    @property
+    def time(self) -> float:
+        """Bench seconds since the run began."""
+        self.progress.time = self._clock.now() - self._origin
+        return self.progress.time
+
+    def look(self) -> Levels:
+        """Read the levels now, log them, and raise if an interlock trips."""
+        try:
+            levels = self.insist(self.procedure.levels)
+        except ReadingError as error:
+            raise InterlockError("sensor", str(error)) from error
+        time = self.time
+        self.journal.telemetry(time, {**levels, **self.shown})
+        self.watch.check_levels(levels, time)
+        self.insist(lambda: self.watch.check_alarms(time))
+        return levels
+
+    def tick(self) -> Levels:
+        """Wait one period, then look."""
+        self._sleep_unless_asked(self.procedure.period)
+        return self.look()
+
+    def wait(self, seconds: float) -> None:
+        """Let time pass, looking once a period."""
+        end = self.time + seconds
+        while end - self.time > self.procedure.period:
+            self.tick()
+        self._sleep_unless_asked(end - self.time)
+
+    def sleep(self, seconds: float, check: Callable[[], None]) -> None:
+        """A blind wait, in slices short enough for `check` to end it promptly."""
+        check()
+        slices = int(self._clock.real_seconds(max(0.0, seconds)) / _SLICE) + 1
+        for _ in range(slices):
+            self._clock.expect_blocking(_SLICE)
+            self._clock.sleep(seconds / slices)
+            check()
+
+    def linger(self) -> None:
+        """While waiting for a person, keep a clock that costs no real time from racing ahead."""
+        real_time.sleep(max(0.0, _SLICE - self._clock.real_seconds(self.procedure.period)))
+
+    def insist(self, call: Callable[[], T]) -> T:
+        """Repeat a call that is harmless to repeat, so that one glitch does not cost a step."""
+        for _ in range(_IMMEDIATE_TRIES - 1):
+            try:
+                return call()
+            except (LinkError, ReadingError) as error:
+                if self.controls.stop:
+                    raise
+                if self.progress.state == "measuring":
+                    self.event("glitch", f"{error}; asking again")
+        return call()
+
+    def record(
+        self,
+        kind: str,
+        columns: Mapping[str, ArrayLike],
+        meta: Mapping[str, Any],
+        instruments: Sequence[Instrument] = (),
+    ) -> Record:
+        """Commit a raw record of the current step, naming the instruments that took it."""
+        assert self.step is not None
+        arrays = {name: np.atleast_1d(np.asarray(v, dtype=float)) for name, v in columns.items()}
+        if instruments:
+            known = self.equipment.identities
+            meta = {**meta, "instruments": {i.name: asdict(known[i.name]) for i in instruments}}
+        record = Record(self.step.key, kind, self.time, arrays, meta)
+        self.journal.add(record)
+        return record
+
+    def event(self, kind: str, message: str) -> None:
+        self.journal.event(kind, message, self.time)
+
+    def phase(self, text: str) -> None:
+        """Say what the step is doing now, for the terminal and the live page."""
+        self.progress.phase, self.progress.settling = text, []
+
+    def ask(self, action: str, message: str, **details: Any) -> None:
+        """Wait until the operator has done something. Switch off first what they will touch."""
+        if not self._operator.automatic:
+            question = secrets.token_hex(4)
+            self.progress.state = "asking"
+            self.progress.question = {"id": question, "message": message}
+            self.event("operator_needed", message)
+            try:
+                while self.controls.answered != question:
+                    self._idle()
+            finally:
+                self.progress.state, self.progress.question = "measuring", None
+        self._operator.perform(action, details)
+        self.event("operator_done", message)
+
+    def _idle(self) -> None:
+        self.linger()
+        try:
+            self.tick()
+        except InterlockError as trip:
+            # A sensor reads open while the operator's hands are on it.
+            if trip.kind != "sensor":
+                raise
+
+    def _sleep_unless_asked(self, seconds: float) -> None:
+        skippable = self.step.key if self.step and not self.step.required else None
+        self.sleep(seconds, lambda: self.controls.raise_requests(skippable))
