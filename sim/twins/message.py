@@ -47,6 +47,10 @@ class Wire:
             self._overdue.clear()
             self._queue(twin.respond(message.decode("latin-1")))
 
+    def take_output(self) -> bytes:
+        output, self.output = bytes(self.output), bytearray()
+        return output
+
     def address_to_talk(self) -> None:
         if not self.output and not self._overdue and self.twin.served_as == "gpib":
             self._queue(self.twin.talk())

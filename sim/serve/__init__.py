@@ -1,0 +1,1 @@
+"""The twins on loopback ports, for the unmodified instrument libraries to talk to."""
