@@ -48,7 +48,7 @@ def analyse_run(
             f"this is a {store.get('method')} run, and the recipe is for {method.name}"
         )
     about = _about_run(store, _about(recipe, bench))  # first: a live run may finish meanwhile
-    records, telemetry = store.records(), store.telemetry()
+    records, telemetry = store.records(), store.read_telemetry()
     evidence = Evidence(
         records, recipe.recipe, bench.wiring(method.name), trials, lambda: telemetry
     )

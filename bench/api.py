@@ -84,7 +84,7 @@ def resume(folder: str | Path, *, bench: str | Path | None = None) -> Run:
     """Measure what an interrupted run still lacks."""
     folder = Path(folder)
     lab = lab_to_resume(folder, bench)
-    return Run(folder, conclude(folder, lab and carry_on(lab, folder, Observer())))
+    return Run(folder, conclude(folder, carry_on(lab, folder, Observer()) if lab else None))
 
 
 def open_run(folder: str | Path, *, trials: int | None = None) -> Run:

@@ -1,9 +1,9 @@
 """What every driver is, and what it is given."""
 
+import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 from typing import ClassVar, Protocol, TypeVar
 
 from drivers.clock import Clock
@@ -25,8 +25,8 @@ class Identity:
 class Calibration(Settings):
     """The instrument's last calibration, as its certificate states it."""
 
-    date: date
-    due: date
+    date: datetime.date
+    due: datetime.date
     certificate: str = ""
 
 

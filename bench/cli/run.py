@@ -51,5 +51,5 @@ def resume(folder: RunFolder, bench: Bench = None, speed: Speed = None, ask: Ask
     from bench.running.resuming import lab_to_resume
 
     lab = lab_to_resume(folder, bench, speed)
-    ending = lab and carry_on(lab, folder, TerminalObserver(lab.simulated), ask)
+    ending = carry_on(lab, folder, TerminalObserver(lab.simulated), ask) if lab else None
     raise Exit(finish_run(folder, ending))

@@ -120,7 +120,7 @@ class StoreReader:
         tables = ("telemetry", "records", "events")
         return float(max((t for n in tables for (t,) in self._query(newest.format(n))), default=0))
 
-    def telemetry(self, most: int = 4000, last: int | None = None) -> dict[str, Array]:
+    def read_telemetry(self, most: int = 4000, last: int | None = None) -> dict[str, Array]:
         """At most so many evenly spread rows, of all or of the `last` ones, at a flat cost."""
         newest = self._query("SELECT coalesce(max(id), 0) FROM telemetry")[0][0]
         span = min(newest, last or newest)
