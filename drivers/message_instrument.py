@@ -76,12 +76,10 @@ class MessageInstrument(Instrument):
         try:
             self.link.open()
             found = self.identify()
-            known = self.settings.serial or (self._identity.serial if self._identity else "")
-            if found.serial and known and found.serial != known:
+            if self._identity and found.serial != self._identity.serial:
                 raise SetupError(
                     self.name,
-                    f"serial number {found.serial} answers instead of {known}; "
-                    "check the address, or correct 'serial' and the calibration in the bench file",
+                    f"serial number {found.serial} now answers instead of {self._identity.serial}",
                 )
         except BaseException:
             self.link.trusted = False

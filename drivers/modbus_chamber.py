@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError
 from drivers.instrument import Identity, Ports
@@ -83,10 +84,11 @@ class ModbusChamber(Thermostat):
             return None
 
     def make_safe(self) -> None:
-        try:
-            self._go_safe()
-        except LinkError:
-            self._go_safe()  # over a new link
+        # On a serial line a late reply spoils the next attempt as well.
+        for _ in range(2):
+            with suppress(LinkError):
+                return self._go_safe()
+        return self._go_safe()
 
     def seize(self) -> None:
         self.make_safe()  # a broken sensor, which connect() refuses, must not stand in the way

@@ -21,6 +21,8 @@ class LabClock(Clock):
         self.speed = speed
         self.origin = datetime.now(UTC)
         self.leaders = 0
+        self.started = False
+        """Time waits at zero for the first client, so that scheduled faults do too."""
         self._lock = threading.RLock()
         self._depth = 0
         self._now = 0.0
@@ -72,5 +74,6 @@ class LabClock(Clock):
         passed, self._ticked = (real - self._ticked) * self.speed, real
         # Time that a sleep has already added must not pass a second time.
         fresh, self._ahead = max(0.0, passed - self._ahead), max(0.0, self._ahead - passed)
-        if not self.leaders:
+        if self.started and not self.leaders:
             self._now += min(fresh, _LONGEST_CATCH_UP * self.speed)
+        self.started = True
