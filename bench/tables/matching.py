@@ -42,7 +42,8 @@ def match_columns(
     layout: Layout, columns: Sequence[Column], options: TableOptions, notes: list[str]
 ) -> list[Match]:
     name, found = layout.grid.name, _assign(layout, columns, options, notes)
-    matches, bare = [], []
+    matches: list[Match] = []
+    bare = []
     for column in columns:
         if (heading := found.get(column.role)) is None:
             continue
@@ -63,7 +64,10 @@ def match_columns(
             unit = Unit(1.0)
         elif written and unit is None:
             raise InputError(_wrong_unit(layout, column, heading, written))
-        if unit is None:
+        elif unit is None and column.unit_of:
+            lender = next(match for match in matches if match.column.role == column.unit_of)
+            unit, written = lender.unit, lender.written_unit
+        elif unit is None:
             bare.append((column, heading))
         matches.append(Match(column, heading, unit, written))
     if bare:

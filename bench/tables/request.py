@@ -16,6 +16,8 @@ class Column:
     required: bool = True
     allow_empty: bool = False
     """An empty cell becomes NaN. Otherwise its row is left out and counted."""
+    unit_of: str = ""
+    """An earlier role whose unit it takes if it has none, as a standard deviation does."""
 
 
 @dataclass(frozen=True)

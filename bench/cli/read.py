@@ -1,0 +1,54 @@
+"""`thermobench read`."""
+
+import csv
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+from bench.cli.options import Columns, Encoding, Units, table_options
+
+Files = Annotated[
+    list[Path],
+    Argument(metavar="FILE...", help="Tables, workbooks, instrument files, manifests or runs."),
+]
+Names = Annotated[
+    str | None, Option(metavar="PATTERN", help="Labels in the file names, as in {lab}_{sample}_*.")
+]
+
+_HEADINGS = ("dataset", "lab", "sample", "technique", "temperature [K]", "seebeck [V/K]")
+
+
+def read(
+    files: Files,
+    names: Names = None,
+    column: Columns = None,
+    unit: Units = None,
+    encoding: Encoding = None,
+) -> None:
+    """Print the Seebeck curves in a file as they were understood.
+
+    The table goes to standard output as CSV in SI units. The columns used and the rows left out
+    go to standard error. Roles: temperature, seebeck, dataset, lab, sample, technique, material.
+
+    Example: thermobench read curve.txt --unit temperature=K --unit seebeck=uV/K
+    """
+    from bench.consensus.gather import gather
+    from metrology.consensus.screening import implausible
+
+    sources = gather(files, table_options(column, unit, encoding), names)
+    table = csv.writer(sys.stdout, lineterminator="\n")
+    table.writerow(_HEADINGS)
+    for source in sources:
+        points = [zip(curve.temperature, curve.seebeck, strict=True) for curve in source.curves]
+        for owner in source.owners:
+            curve, numbers = source.curves[owner], (f"{x:.12g}" for x in next(points[owner]))
+            table.writerow([curve.dataset, curve.lab, curve.sample, curve.technique, *numbers])
+    sys.stdout.flush()
+    for source in sources:
+        used = "; ".join(f"{role} from {origin}" for role, origin in source.origins.items())
+        sets = f"{len(source.curves)} data set{'s' * (len(source.curves) > 1)}"
+        echo(f"{source.name}: {len(source.owners)} points in {sets}; {used}", err=True)
+        for note in filter(None, [*source.notes, implausible(*source.curves)]):
+            echo(f"note: {note}", err=True)

@@ -1,0 +1,1 @@
+"""Gathers Seebeck curves from tables, manifests and runs, and writes their consensus."""

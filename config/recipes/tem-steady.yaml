@@ -1,0 +1,12 @@
+# A module's R and α, and Θ and ZT where heat flows are given, from steady points of any rig:
+#   thermobench analyze points.csv --recipe tem-steady
+# Columns, each with its unit: voltage, current, t_hot, t_cold; optionally q_hot, q_cold.
+method: tem-steady
+
+# Limits of your rig's errors that are common to all points. While they are zero, the
+# uncertainties hold the points' scatter alone.
+tolerances:
+  voltage: 0 %
+  current: 0 %
+  heat_flow: 0 %
+  temperature: 0 K    # the offset of each face's sensor

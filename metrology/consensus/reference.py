@@ -1,0 +1,70 @@
+"""A laboratory's own curve against a reference curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.arrays import Array
+from metrology.consensus.bases import MADE_FOR, Basis
+from metrology.consensus.bias import relative_bias
+from metrology.consensus.curve import Curve
+from metrology.consensus.fitted import rms
+from metrology.consensus.pooled import FEWEST_CURVES, Consensus
+from metrology.consensus.ridge import RidgeFit
+
+# Equations 14 and 15 of the paper, in µV/K. They are not the certified values of any standard.
+PUBLISHED = {
+    "constantan": (-0.09, 1.81, -2.79, 0.93, 1.39),
+    "bi2te3": (-55.10, -4.79, -2.49, -1.88, 57.61),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    name: str
+    fit: RidgeFit
+    consensus: Consensus | None = None
+    """If the reference comes from data."""
+
+    @classmethod
+    def published(cls, name: str) -> "Reference":
+        fit = RidgeFit(Basis.LOG_SINE, 1e-6 * np.array(PUBLISHED[name]), 0.0, *MADE_FOR)
+        return cls(f"the published consensus for {name}", fit)
+
+    def __call__(self, temperature: Array) -> Array:
+        if self.consensus is None:
+            return self.fit(temperature)
+        return np.where(self.consensus.count(temperature) > 0, self.fit(temperature), np.nan)
+
+    @property
+    def banded(self) -> Consensus | None:
+        """Its consensus, if enough curves stand behind that for a band."""
+        enough = self.consensus and len(self.consensus.sets) >= FEWEST_CURVES
+        return self.consensus if enough else None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A set's points inside the reference's range, less the reference."""
+
+    curve: Curve
+    deviation: Array
+    """NaN for a point outside that range."""
+    points: int
+    relative: float
+    rms: float
+    outside_share: float | None
+
+
+def compare(curve: Curve, reference: Reference) -> Comparison | None:
+    """None if they share no temperature."""
+    expected = reference(curve.temperature)
+    deviation, inside = curve.seebeck - expected, np.isfinite(expected)
+    if not (points := int(inside.sum())):
+        return None
+    share = None
+    if band := reference.banded:
+        shared = Curve(curve.dataset, curve.temperature[inside], curve.seebeck[inside])
+        share = band.outside_band(shared) / points
+    relative = relative_bias(deviation, expected)
+    return Comparison(curve, deviation, points, relative, rms(deviation[inside]), share)
