@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from inspect import signature
 from queue import SimpleQueue
 from threading import Event as Flag
 from threading import Thread
@@ -85,6 +86,11 @@ def sending_to(
                 courier.wait(deadline)
 
 
+def notice(kind: str, message: str) -> Event:
+    """An event that is only told, never stored."""
+    return Event(0, 0.0, "", kind, message)
+
+
 def check_receivers(bench: BenchFile) -> Iterator[Finding]:
     """For the preflight. Nothing is sent."""
     for receiver in bench.general.notifications:
@@ -105,7 +111,10 @@ def _services(receiver: Notification) -> list[Any]:
     if not urls:
         raise InputError(f"the environment variable {receiver.url_from} is not set")
     # Either of apprise's defaults moves the sending into a pool that Python waits for at exit.
-    services = Apprise(asset=AppriseAsset(async_mode=False, service_timeout=0))
+    inline: dict[str, Any] = {"async_mode": False}
+    if "service_timeout" in signature(AppriseAsset).parameters:  # older releases have none
+        inline["service_timeout"] = 0
+    services = Apprise(asset=AppriseAsset(**inline))
     with suppress(Exception):  # its text may quote the URL
         if services.add(urls):
             return list(services)
