@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bench.analysis import Analysis, analyse_run, analyse_table
+from bench.announcing import announcing_end
 from bench.config.bench_file import bundled_bench, load_bench
 from bench.config.recipe_file import load_recipe
 from bench.running.lab import Lab, Twins, measuring_method
@@ -51,12 +52,14 @@ def new_folder(name: PathLike) -> Path:
 def conclude(folder: Path, ending: Ending | None = None) -> Analysis:
     """Analyse a run that has just ended, and write its results beside it."""
     try:
-        with StoreReader.open(folder) as store:
-            analysis = analyse_run(store)
-        if ending and ending.status != "complete":  # a full disk may have kept it from the store
-            about = replace(analysis.about, status=ending.status, reason=ending.reason)
-            analysis = replace(analysis, about=about)
-        analysis.write(folder)
+        with announcing_end(folder, ending) as announce:
+            with StoreReader.open(folder) as store:
+                analysis = analyse_run(store)
+            if ending and ending.status != "complete":  # a full disk may keep it from the store
+                about = replace(analysis.about, status=ending.status, reason=ending.reason)
+                analysis = replace(analysis, about=about)
+            analysis.write(folder)
+            announce(analysis)
     except Exception as error:
         with logging_to(folder):
             log.exception("the analysis failed")

@@ -6,6 +6,7 @@ from pathlib import Path
 from bench.config.bench_file import BenchFile, load_bench
 from bench.config.recipe_file import load_recipe
 from bench.methods import load_measuring_method
+from bench.notify import check_receivers
 from bench.running.lab import Lab, Twins
 from bench.running.locks import lock_instruments
 from bench.running.preflight import Preflight, connect, disk_space, inspect, readings
@@ -39,4 +40,4 @@ def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:
         for method, wiring in bench.wirings.items():
             if not any(name in failed for _, name, _ in named_instruments(wiring)):
                 findings += readings(load_measuring_method(method), wiring, rig)
-    return Preflight([*findings, disk_space(folder)])
+    return Preflight([*findings, disk_space(folder), *check_receivers(bench)])

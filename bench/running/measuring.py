@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from bench.announcing import announcing_events
 from bench.running.lab import Lab
 from bench.running.locks import lock_folder, lock_instruments
 from bench.running.logfile import log_event, logging_to
@@ -69,6 +70,7 @@ def _measure(
         store = stack.enter_context(open_store())
         stack.enter_context(logging_to(folder))
         store.listeners.append(log_event)
+        stack.enter_context(announcing_events(lab.bench, store, folder))
         session = _open_session(lab, store, ask)
         for message in found_on:
             session.event("found_energised", message)

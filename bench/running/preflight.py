@@ -9,6 +9,7 @@ from typing import Any
 
 from bench.durations import format_duration
 from bench.methods.contract import MeasuringMethod
+from bench.notify import check_receivers
 from bench.running.lab import Lab
 from bench.running.rehearsal import rehearse
 from bench.running.rig import Rig
@@ -62,6 +63,7 @@ def inspect(lab: Lab, folder: Path, connected: list[Finding]) -> Preflight:
         preflight.findings += readings(lab.method, lab.wiring, lab.rig)
     preflight.findings.append(Finding("recipe", "ok", "every set point is within the limits"))
     preflight.findings.append(disk_space(folder))
+    preflight.findings += check_receivers(lab.bench)
     if not preflight.failures and lab.twins is None:
         preflight.findings.append(_rehearsal(lab, preflight.durations))
     return preflight
