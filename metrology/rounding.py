@@ -38,7 +38,7 @@ def format_quantity(value: float, u: float, unit: str) -> str:
 
 def _rounded(value: float, u: float) -> tuple[Decimal, Decimal]:
     if not math.isfinite(u) or u == 0:
-        return Decimal(f"{value:.{_EXACT_DIGITS}g}"), Decimal(f"{u:g}")
+        return Decimal(f"{value:.{_EXACT_DIGITS}g}").normalize(_WIDE), Decimal(f"{u:g}")
     rounded_u = Decimal(f"{abs(u):.1e}")
     exact = Decimal(repr(float(value)))
     return exact.quantize(rounded_u, context=_WIDE) if exact.is_finite() else exact, rounded_u

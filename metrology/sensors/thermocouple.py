@@ -3,7 +3,8 @@
 Every function takes numbers or arrays, real or complex, so the laws can stand in a model.
 """
 
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -17,9 +18,11 @@ ThermocoupleType = Literal["J", "K", "T", "E"]
 
 _ROUNDING = 1e-9  # K; lets the ends of the range pass after conversion from kelvin
 _TABLE_STEP = 0.25  # K; close enough for one Newton step to leave under a microkelvin
+_CELL = 10e-6  # V; over so little, a cubic follows the inverse to a nanokelvin
+_CELLS_SPAN = (-150.0, 750.0)  # °C; clear of the flat cold end, and of the step in type J
 
 
-def _horner(coefficients: tuple[float, ...], x: Numeric) -> Numeric:
+def _horner(coefficients: Sequence[Numeric], x: Numeric) -> Numeric:
     total = coefficients[-1] * x
     for coefficient in coefficients[-2:0:-1]:
         total += coefficient
@@ -56,19 +59,40 @@ class Thermocouple:
         """The exact inverse. NIST's inverse polynomials can misstate 12 K by 0.2 %."""
         real = np.real(volts)
         lowest, highest = _extremes(real)
+        first, cubics = self._cells
+        if first < lowest / _CELL and highest / _CELL < first + cubics.shape[1] - 1:
+            # Twice as fast as the search below, which tells in a Monte Carlo run.
+            position = np.multiply(volts, 1 / _CELL)
+            floor = np.floor(np.real(position))
+            cell = (floor - first).astype(np.intp)
+            return _horner([row[cell] for row in cubics], position - floor)
         if not self._table[0] - 1e-12 <= lowest <= highest <= self._table[-1] + 1e-12:
             worst = highest if highest > self._table[-1] else lowest
             raise OutOfRangeError(
                 f"{worst * 1e3:.4g} mV is outside the range of a type {self.letter} thermocouple "
                 f"({self._table[0] * 1e3:.3f} to {self._table[-1] * 1e3:.3f} mV)"
             )
-        guess = np.interp(real, self._table, self._grid)
-        miss = volts - self._evaluate(guess, slope=False)
-        return guess + miss / self._evaluate(guess, slope=True) + ZERO_CELSIUS
+        return self._newton(np.interp(real, self._table, self._grid), volts) + ZERO_CELSIUS
 
     def compensated(self, volts: Numeric, cold_junction: Numeric) -> Numeric:
         """Temperature of a junction read against a cold junction, compensated in voltage."""
         return self.temperature(volts + self.voltage(cold_junction))
+
+    def _newton(self, celsius: Numeric, volts: Numeric) -> Numeric:
+        miss = volts - self._evaluate(celsius, slope=False)
+        return celsius + miss / self._evaluate(celsius, slope=True)
+
+    @cached_property
+    def _cells(self) -> tuple[int, Array]:
+        """The inverse as a cubic in each cell of voltage: the first cell's number, and (4, cells)
+        coefficients in kelvin."""
+        first, last = (int(v / _CELL) for v in np.interp(_CELLS_SPAN, self._grid, self._table))
+        nodes = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
+        volts = (np.arange(first, last) + nodes[:, None]) * _CELL
+        celsius = self._newton(np.interp(volts, self._table, self._grid), volts)
+        cubics = np.einsum("pn,nc->pc", np.linalg.inv(np.vander(nodes, increasing=True)), celsius)
+        cubics[0] += ZERO_CELSIUS
+        return first, cubics
 
     def _celsius(self, kelvin: Numeric) -> Numeric:
         celsius = kelvin - ZERO_CELSIUS
@@ -101,7 +125,8 @@ class Thermocouple:
 def _extremes(values: Numeric) -> tuple[float, float]:
     if isinstance(values, float):  # the control loop's path: NumPy's reductions cost 5 µs each
         return float(values), float(values)
-    return float(np.min(values)), float(np.max(values))
+    array = np.asarray(values)
+    return float(array.min()), float(array.max())
 
 
 @cache

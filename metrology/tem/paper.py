@@ -11,14 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from metrology.accuracy import Accuracy
 from metrology.arrays import Numeric
 from metrology.errors import AnalysisError
-from metrology.fits import LineSums, fit_line
+from metrology.fits import fit_line
 from metrology.results import Quantity
 from metrology.sensors import lm35
 from metrology.sensors.thermocouple import thermocouple
 from metrology.tem.equations import faces_from_plates, module_parameters
-from metrology.tem.readings import PLATES, Constants, PointReadings, Segment
+from metrology.tem.readings import ELECTRICAL, PLATES, Constants, PointReadings
 from metrology.uncertainty import Input, evaluate, line_sums, normal, rectangular
 from metrology.uncertainty.problem import Model
 
@@ -35,6 +36,7 @@ SOURCES = (
 )
 """The ambient temperature enters no equation, so the first two always have a share of zero."""
 
+_USED = (*ELECTRICAL, "cold_junction", *PLATES)
 _PARAMETERS = {
     "resistance": "Ω",
     "seebeck_voltage": "V",
@@ -65,8 +67,16 @@ def paper_problem(
         raise AnalysisError("the point has no current sweep")
     steady, law = point.steady, thermocouple(constants.thermocouple)
 
+    if missing := [channel for channel in _USED if channel not in steady.volts]:
+        raise AnalysisError(f"the steady record lacks the channel '{missing[0]}'")
+    held = np.array([steady.volts[channel] for channel in _USED])
+    if held.shape[1] < 2:
+        raise AnalysisError("the steady record needs at least two scans")
+    means = dict(zip(_USED, held.mean(axis=1).tolist(), strict=True))
+    scatter = dict(zip(_USED, held.std(axis=1, ddof=1).tolist(), strict=True))
+
     def mean(channel: str, source: str) -> Input:
-        return _read(float(steady.volts[channel].mean()), steady, steady, channel, source)
+        return _read(means[channel], scatter[channel], steady.accuracy[channel], source)
 
     inputs = {
         "junction_volts": mean("cold_junction", "daq_cold_junction"),
@@ -79,13 +89,14 @@ def paper_problem(
         inputs[f"{plate}_error"] = rectangular(0.0, tolerance, source="thermocouples")
     weights = {}
     for name, segment in (("ss", point.small_signal), ("cs", point.sweeps[0])):
-        shunt = _read(segment.volts["shunt"], segment, steady, "shunt", "daq_shunt")
-        load = _read(segment.volts["load"], segment, steady, "load", "daq_load")
+        load, shunt = (
+            _read(segment.volts[c], scatter[c], segment.accuracy[c], f"daq_{c}") for c in ELECTRICAL
+        )
         current = _current(shunt, constants)
         if not current.fault and np.ptp(current.value) == 0:
             raise AnalysisError(f"the current does not vary in the {name} segment")
         inputs[name] = line_sums(current, load, shortcut=shortcut)
-        weights[name] = [math.sqrt(np.mean(each.u**2)) for each in (current, load)]
+        weights[name] = [math.hypot(*np.atleast_1d(each.u).tolist()) for each in (current, load)]
 
     def model(
         junction_volts: Numeric, junction_error: Numeric, current: Numeric, **rest: Any
@@ -96,8 +107,7 @@ def paper_problem(
         faces = faces_from_plates(plates, glass, glass, constants.ceramic_resistance)
         outputs = {"t_cold": faces.cold, "delta_t": faces.delta, "current": current}
         for stimulus, (u_current, u_load) in weights.items():
-            sums: LineSums = rest[stimulus]
-            line = fit_line(sums, u_current, u_load)
+            line = fit_line(rest[stimulus], u_current, u_load)
             for name, value in module_parameters(
                 faces, current, line.slope, line.intercept
             ).items():
@@ -107,11 +117,8 @@ def paper_problem(
     return model, inputs
 
 
-def _read(volts: Numeric, segment: Segment, steady: Segment, channel: str, source: str) -> Input:
+def _read(volts: Numeric, scatter: float, accuracy: Accuracy, source: str) -> Input:
     """Readings with the steady record's scatter, and the board's limits as one rectangle."""
-    accuracy = segment.accuracy[channel]
-    held = steady.volts[channel]
-    scatter = float(held.std(ddof=1)) if len(held) > 1 else accuracy.noise
     fixed = math.hypot(accuracy.offset, accuracy.nonlinearity, accuracy.quantisation)
     limit = np.hypot(accuracy.gain * volts, fixed)
     return normal(volts, scatter, source=source) + rectangular(0.0, limit, source=source)

@@ -10,8 +10,6 @@ from metrology.uncertainty.problem import Variates
 from metrology.uncertainty.sampler import Sampler, block_size
 from metrology.uncertainty.variates import drawn_variance
 
-CLOSURE_LIMIT = 0.05
-
 
 @dataclass(frozen=True)
 class Sobol:
@@ -32,10 +30,10 @@ def one_at_a_time(sampler: Sampler, first_order: FirstOrder, trials: int) -> Arr
     groups = list(errors.sources.values())
     # Count, Σy, Σl, Σy², Σl², Σyl of the model y and the linear model l; the last run has all.
     moments = np.zeros((len(groups) + 1, 6, len(problem.outputs)))
-    size = block_size(errors)
+    size = block_size(errors.width)
     for start in range(0, trials, size):
         count = min(size, trials - start)
-        variates = sampler.variates(errors, f"budget/{start}", count)
+        variates = sampler.variates(f"budget/{start}", count)
         whole = np.zeros((len(problem.outputs), count))
         for index, keys in enumerate(groups):
             linear = _linear(first_order, keys, variates, whole.shape)
@@ -67,10 +65,10 @@ def sobol_indices(sampler: Sampler, trials: int) -> Sobol:
     outputs = len(sampler.problem.outputs)
     first, total, counts = np.zeros((3, len(errors.sources), outputs))
     moments = np.zeros((6, outputs))
-    size = block_size(errors)
+    size = block_size(errors.width)
     for start in range(0, trials, size):
         count = min(size, trials - start)
-        a, b = (sampler.variates(errors, f"sobol/{side}/{start}", count) for side in "ab")
+        a, b = (sampler.variates(f"sobol/{side}/{start}", count) for side in "ab")
         at_a, at_b = _moves(sampler, a, count), _moves(sampler, b, count)
         moments += _moments(at_a, at_b)
         centred = at_b - (moments[2] / np.maximum(moments[0], 1))[:, None]

@@ -2,7 +2,7 @@
 
 All take these keywords:
 
-- `source` names the line of the budget. It defaults to the input's name.
+- `source` names the line of the budget. It defaults to `shared`, or else to the input's name.
 - `shared` names a physical error. Inputs that give the same name have the very same error, within
   one evaluation and across the points of a run.
 - `dof`, the degrees of freedom of the stated uncertainty.
@@ -154,7 +154,7 @@ def samples(
     readings = total.value
     if each is not None and each.scalar and not each.fault:
         ones = np.ones(len(readings))
-        terms = (Term(t.shape, t.scale * ones, t.dof, t.source, t.shared) for t in each.terms)
+        terms = (term.scaled(term.scale * ones) for term in each.terms)
         each = Input(0 * ones, tuple(terms))
     for part in (each, common, None if gain is None else gain * readings):
         if part is not None:

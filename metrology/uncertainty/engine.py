@@ -6,28 +6,21 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.errors import AnalysisError, InputError
-from metrology.results import Quantity
-from metrology.uncertainty.budget import CLOSURE_LIMIT, one_at_a_time, sobol_indices
 from metrology.uncertainty.evaluation import Evaluation
 from metrology.uncertainty.first_order import FirstOrder
 from metrology.uncertainty.inputs import Input
-from metrology.uncertainty.monte_carlo import (
-    Interval,
-    Summary,
-    adaptive_trials,
-    first_order_agrees,
-    summarise,
-)
+from metrology.uncertainty.monte_carlo import Interval, adaptive_trials, summarise
 from metrology.uncertainty.problem import Model, Problem
-from metrology.uncertainty.sampler import Sampler
-from metrology.uncertainty.student import coverage_factor
+from metrology.uncertainty.sampler import Sampler, in_parallel
+from metrology.uncertainty.statements import from_first_order, with_budgets, with_trials
 
 FEWEST_TRIALS, MOST_TRIALS = 100, 10_000_000
 _BUDGET_TRIALS = 2000
-_SOBOL_FACTOR = 10  # Sobol indices have no linear model to take out their sampling error
+_MOST_CELLS = 250_000_000  # trials times outputs: 2 GB
 
 
 def evaluate(
@@ -58,8 +51,9 @@ def evaluate(
     """
     _check_options(trials, seed, budget_trials, coverage, interval, digits)
     problem = Problem(model, inputs)
-    first_order = FirstOrder(problem)
-    quantities = _first_order_quantities(problem, first_order, coverage)
+    with np.errstate(invalid="ignore"):  # a model may be infinite next to the estimates
+        first_order = FirstOrder(problem)
+    quantities = from_first_order(problem, first_order, coverage)
     if trials is None:
         for output in problem.outputs:
             first_order.require_smooth(output)
@@ -67,91 +61,27 @@ def evaluate(
 
     sampler = Sampler(problem, int(seed), point)
     if isinstance(trials, str):
-        drawn, settled = adaptive_trials(sampler, coverage, interval, digits)
+        drawn, settled = adaptive_trials(sampler, coverage, interval, digits, first_order.rounding)
+        notes = [{"interval": interval, "converged": each} for each in settled]
     else:
-        drawn, settled = sampler.trials(int(trials)), []
+        outputs = len(problem.outputs)
+        _check_count(f"trials of {outputs} outputs", trials, 1, _MOST_CELLS // outputs)
+        drawn, notes = sampler.trials(int(trials)), [{"interval": interval}] * outputs
     count = drawn.shape[1]
-    for row, output in enumerate(problem.outputs):
-        summary = summarise(drawn[row], coverage, interval)
+    summaries = in_parallel(
+        lambda row: summarise(drawn[row], coverage, interval), range(len(drawn)), count > 100_000
+    )
+    for row, (output, summary) in enumerate(zip(problem.outputs, summaries, strict=True)):
         if math.isnan(summary.low):
-            raise AnalysisError(
-                f"output '{output}' has no value in {summary.failed} of {count} trials"
-            )
-        extra = {"interval_method": "monte_carlo", "interval": interval, "trials": count}
-        if settled:
-            extra["converged"] = settled[row]
-        quantities[row] = _with_trials(quantities[row], summary, first_order, row, digits, extra)
+            lost = f"{summary.failed:,} of {count:,} trials"
+            raise AnalysisError(f"output '{output}' has no finite value in {lost}")
+        gum = replace(quantities[row], extra={**quantities[row].extra, **notes[row]})
+        quantities[row] = with_trials(gum, summary, first_order, row, count, digits)
     if budget_trials is None:
         budget_trials = min(count, max(_BUDGET_TRIALS, count // 100))
     if budget_trials:
-        quantities = _with_budgets(quantities, sampler, first_order, int(budget_trials), count)
+        quantities = with_budgets(quantities, sampler, first_order, int(budget_trials), count)
     return Evaluation(problem, first_order, quantities, drawn)
-
-
-def _first_order_quantities(problem: Problem, first: FirstOrder, coverage: float) -> list[Quantity]:
-    quantities = []
-    for row, output in enumerate(problem.outputs):
-        value, u, dof = float(problem.estimates[row]), float(first.u[row]), first.dof[row]
-        k = coverage_factor(dof, coverage)
-        smooth = output not in first.kinks
-        shares = first.shares[row].tolist()
-        budget = dict(zip(problem.errors.sources, shares, strict=True)) if u and smooth else {}
-        extra = {
-            "interval_method": "gum",
-            "gum_u": u if smooth else None,
-            "gum_agrees": None,
-            "linear": smooth and bool(first.linear[row]),
-            "k": k,
-            "dof": dof if dof < math.inf else None,
-            "budget_method": "first_order",
-            "closure": None,
-            "trials": 0,
-            "failed_trials": 0,
-        }
-        quantities.append(Quantity(value, "1", u, value - k * u, value + k * u, budget, extra))
-    return quantities
-
-
-def _with_trials(
-    gum: Quantity, summary: Summary, first: FirstOrder, row: int, digits: int, extra: dict[str, Any]
-) -> Quantity:
-    smooth = gum.extra["gum_u"] is not None
-    agrees = smooth and first_order_agrees(summary, gum.value, gum.u, gum.extra["k"], digits)
-    extra = {**gum.extra, **extra, "gum_agrees": agrees, "failed_trials": summary.failed}
-    extra["mean"] = summary.mean
-    u = summary.u
-    # Student's t has no variance up to 2 degrees of freedom: the trials' would be pure chance.
-    if smooth and any(
-        term.student and term.dof <= 2 and first.variances[key][row] > 0
-        for key, term in first.terms.items()
-    ):
-        u, extra["u_method"] = gum.u, "gum"
-    return replace(gum, u=u, low=summary.low, high=summary.high, extra=extra)
-
-
-def _with_budgets(
-    quantities: list[Quantity], sampler: Sampler, first: FirstOrder, trials: int, most: int
-) -> list[Quantity]:
-    sources = list(sampler.problem.errors.sources)
-    table = one_at_a_time(sampler, first, trials)
-    sobol = None
-    finished = []
-    for row, quantity in enumerate(quantities):
-        if quantity.u == 0 or "u_method" in quantity.extra:
-            finished.append(quantity)
-            continue
-        shares = table[row]
-        closure = float(shares.sum())
-        extra = {**quantity.extra, "budget_method": "one_at_a_time", "closure": closure}
-        if abs(closure - 1) > CLOSURE_LIMIT:
-            sobol = sobol or sobol_indices(sampler, max(trials, min(_SOBOL_FACTOR * trials, most)))
-            shares = sobol.total[row] / (sobol.total[row].sum() or 1.0)
-            extra["budget_method"] = "sobol"
-            extra["sobol_first"] = dict(zip(sources, sobol.first[row].tolist(), strict=True))
-            extra["sobol_total"] = dict(zip(sources, sobol.total[row].tolist(), strict=True))
-        budget = dict(zip(sources, shares.tolist(), strict=True))
-        finished.append(replace(quantity, budget=budget, extra=extra))
-    return finished
 
 
 def _check_options(

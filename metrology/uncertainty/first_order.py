@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from metrology.arrays import Array, Numeric
+from metrology.arrays import Array
 from metrology.errors import AnalysisError
 from metrology.uncertainty.derivatives import differentiate
-from metrology.uncertainty.problem import Problem
+from metrology.uncertainty.problem import Problem, Values, spread
 
 _PROBES = 48
 _NONLINEAR = 0.1  # of u: what the linear model may miss, root mean square
@@ -27,9 +27,10 @@ class FirstOrder:
             self.spans[key] = slice(width, width := width + term.width)
         pattern = _pattern(width)
         moves = _probe(problem, {key: pattern[span] for key, span in self.spans.items()})
-        spread = np.sqrt(np.mean(np.where(np.isfinite(moves), moves, 0.0) ** 2, axis=1))
-        derivatives = differentiate(problem, spread)
+        reach = np.sqrt(np.mean(np.where(np.isfinite(moves), moves, 0.0) ** 2, axis=1))
+        derivatives = differentiate(problem, reach)
         self.slopes, self.kinks = derivatives.slopes, derivatives.kinks
+        self.rounding = derivatives.rounding
 
         self.components: Array = np.zeros((len(problem.outputs), width))
         """Signed contribution of each independent variate to each output."""
@@ -57,7 +58,7 @@ class FirstOrder:
         """(outputs, sources)."""
 
         missed = np.sqrt(np.mean((moves - self.components @ pattern) ** 2, axis=1))
-        self.linear = missed <= _NONLINEAR * self.u + _ROUNDING * np.abs(problem.estimates)
+        self.linear = missed <= _NONLINEAR * self.u + self.rounding
         """Whether the linear model holds over the range of the errors."""
 
     def require_smooth(self, output: str) -> None:
@@ -70,40 +71,42 @@ class FirstOrder:
 
 @lru_cache(maxsize=8)
 def _pattern(width: int) -> Array:
-    """Fixed, evenly spread errors of unit variance."""
-    return np.random.default_rng(0).uniform(-math.sqrt(3), math.sqrt(3), (width, _PROBES))
+    """Fixed, evenly spread errors of unit variance. The second trial has none."""
+    pattern = np.random.default_rng(0).uniform(-math.sqrt(3), math.sqrt(3), (width, _PROBES))
+    pattern[:, 1] = 0.0
+    return pattern
 
 
-def _probe(problem: Problem, variates: dict[str, Array]) -> Numeric:
+def _probe(problem: Problem, variates: dict[str, Array]) -> Array:
     """How far the pattern moves each output. Also settles whether the model takes arrays."""
-    values = problem.errors.values
-    alone = problem.run_one(values(variates), 0)
-    try:
-        outputs = problem.run_together(values(variates), np.empty((len(alone), _PROBES)))
-    except Exception:  # `if`, `math.sin`, or a range left: plain numbers will tell
-        outputs = None
-    if outputs is None:
-        problem.vectorised = False
-        outputs = problem.run(values(variates), _PROBES)
-        # Arrays serve after all if they reproduce the trials that have a value.
+    values = problem.errors.values(variates)
+    outputs = _together(problem, values, _PROBES)
+    alone = np.column_stack([problem.run_one(values, 0), problem.estimates])
+    # They differ if `x.mean()` or `np.max([a, b])` mixes the trials.
+    if outputs is None or not _same(outputs, alone):
+        raised, problem.vectorised = outputs is None, False
+        outputs = problem.run(values, _PROBES)
         kept = np.isfinite(outputs).all(axis=0)
-        some = {key: z[:, kept] for key, z in variates.items()}
-        try:
-            filled = {n: v + np.zeros(kept.sum()) for n, v in values(some).items()}
-            together = problem.run_together(filled, np.empty((len(alone), kept.sum())))
-            problem.vectorised = bool(kept.sum() > 1) and _same(
-                together, outputs[:, kept], together
-            )
-        except Exception:
-            pass
-    elif not _same(outputs[:, :1], alone[:, None], outputs):
-        problem.vectorised = False  # `x.mean()` or `np.max([a, b])` mixed the trials
-        outputs = problem.run(values(variates), _PROBES)
+        if raised and (count := int(kept.sum())) > 1:
+            # Arrays serve after all if only a law's range, or a fixed input, was in the way.
+            some = {name: value[..., kept] for name, value in spread(values, _PROBES).items()}
+            again = _together(problem, some, count)
+            problem.vectorised = again is not None and _same(again, outputs[:, kept])
     return outputs - problem.estimates[:, None]
 
 
-def _same(together: Array, alone: Array, outputs: Array) -> bool:
-    span = np.fmax.reduce(outputs, axis=1) - np.fmin.reduce(outputs, axis=1)
-    with np.errstate(invalid="ignore"):
-        close = np.abs(together - alone) <= 1e-6 * span[:, None] + _ROUNDING * np.abs(alone)
-    return bool((close | ~(np.isfinite(together) | np.isfinite(alone))).all())
+def _together(problem: Problem, values: Values, trials: int) -> Array | None:
+    outputs = np.empty((len(problem.outputs), trials))
+    try:
+        problem.run_together(values, outputs)
+    except Exception:  # `if x > 0` and `math.sin(x)` take no arrays; plain numbers will tell
+        return None
+    return outputs
+
+
+def _same(together: Array, alone: Array) -> bool:
+    """Whether the first trials of a run on arrays are those of runs on plain numbers."""
+    span = np.fmax.reduce(together, axis=1) - np.fmin.reduce(together, axis=1)
+    first = together[:, : alone.shape[1]]
+    close = np.abs(first - alone) <= 1e-4 * span[:, None] + _ROUNDING * np.abs(alone)
+    return bool((close | ~(np.isfinite(first) | np.isfinite(alone))).all())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -48,6 +48,10 @@ class Term:
         """A normal error whose size is itself estimated is drawn as t (JCGM 101, 6.4.9)."""
         return self.shape == "normal" and self.dof < math.inf
 
+    def scaled(self, scale: Numeric, start: int = 0) -> "Term":
+        """The same error, acting with another scale."""
+        return Term(self.shape, scale, self.dof, self.source, self.shared, start)
+
 
 @dataclass(eq=False, slots=True)
 class Input:
@@ -61,9 +65,9 @@ class Input:
     terms: tuple[Term, ...] = ()
     fault: str | None = None
     """Why it cannot be used. `evaluate` raises it, because only there is the name known."""
-    view: Callable[[Array], Any] | None = None
+    view: Callable[[Numeric], Any] | None = None
     """Turns the values into what the model is handed."""
-    merged: "Input | None" = None
+    merge: "Callable[[], Input] | None" = None
     """The same distribution from fewer variates, for trials that need not tell sources apart."""
 
     __array_ufunc__ = None  # NumPy's numbers then defer to the operators below
@@ -112,7 +116,7 @@ class Input:
             return faulty(f"{len(self.value)} values cannot be added to {len(other.value)}")
         value = self.value + other.value
         terms = (
-            replace(term, scale=np.full((len(value), 1), term.scale)) if part.scalar else term
+            term.scaled(np.full((len(value), 1), term.scale)) if part.scalar else term
             for part in (self, other)
             for term in part.terms
         )
@@ -131,7 +135,7 @@ class Input:
         for term in self.terms:
             column = not by.scalar and (self.scalar or term.mixes)
             scale = term.scale * (by.value[:, None] if column else by.value)
-            terms.append(replace(term, scale=scale))
+            terms.append(term.scaled(scale))
         return Input(self.value * by.value, tuple(terms))
 
     __radd__ = __add__

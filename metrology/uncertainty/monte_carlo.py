@@ -11,7 +11,9 @@ from metrology.uncertainty.sampler import Sampler
 
 Interval = Literal["symmetric", "shortest"]
 
-_MOST_ADAPTIVE = 2_000_000
+_MOST_ADAPTIVE = 5_000_000
+_MOST_ADAPTIVE_CELLS = 20_000_000  # trials times outputs
+_CACHEFUL = 32_768
 
 
 @dataclass(frozen=True)
@@ -29,32 +31,54 @@ class Summary:
 
 
 def summarise(trials: Array, coverage: float, interval: Interval) -> Summary:
-    """JCGM 101, 7.6 and 7.7."""
-    ordered = np.sort(trials)
-    if not math.isfinite(ordered[0]) or not math.isfinite(ordered[-1]):
-        ordered = ordered[np.isfinite(ordered)]
-    count, failed = len(ordered), len(trials) - len(ordered)
-    inside = int(coverage * count + 0.5)
-    if inside >= count:
+    """JCGM 101, 7.6 and 7.7. All is NaN if too few trials have a value."""
+    with np.errstate(all="ignore"):
+        total = float(trials.sum())
+    kept = trials if math.isfinite(total) else trials[np.isfinite(trials)]
+    count, failed = len(kept), len(trials) - len(kept)
+    outside = count - int(coverage * count + 0.5)
+    if outside < 1:
         nothing = (math.nan, math.nan)
         return Summary(*nothing, *nothing, failed, nothing, nothing)
-    first = (count - inside + 1) // 2 - 1
-    symmetric = limits = float(ordered[first]), float(ordered[first + inside])
+
+    # The rank of a quantile is binomial; the neighbours two deviations off give its standard error.
+    reach = math.ceil(math.sqrt(count * (1 - coverage**2)))
+    below = (outside + 1) // 2 - 1
+    above = outside - 1 - below
+    depth = min(count, outside + reach if interval == "shortest" else above + reach + 1)
+    lowest, highest = _tails(kept, depth)
+    symmetric = limits = float(lowest[below]), float(highest[above])
     if interval == "shortest":
-        start = int(np.argmin(ordered[inside:] - ordered[: count - inside]))
-        limits = float(ordered[start]), float(ordered[start + inside])
-    # The rank of a quantile is binomial; the neighbours that far off give its standard error.
-    reach = math.ceil(2 * math.sqrt(count * (1 - coverage**2) / 4))
-    below, above = (
-        float(ordered[min(rank + reach, count - 1)] - ordered[max(rank - reach, 0)]) / 4
-        for rank in (first, first + inside)
+        start = int(np.argmin(highest[outside - 1 :: -1] - lowest[:outside]))
+        limits = float(lowest[start]), float(highest[outside - 1 - start])
+    noise_low, noise_high = (
+        abs(float(tail[min(rank + reach, depth - 1)] - tail[max(rank - reach, 0)])) / 4
+        for tail, rank in ((lowest, below), (highest, above))
     )
-    median = float(ordered[count // 2])
-    ordered -= median
-    shift = float(ordered.mean())
-    variance = (float(np.einsum("i,i", ordered, ordered)) - count * shift**2) / (count - 1)
-    u = math.sqrt(max(variance, 0.0))
-    return Summary(median + shift, u, *limits, failed, symmetric, (below, above))
+    centre, first, second = (symmetric[0] + symmetric[1]) / 2, 0.0, 0.0
+    for start in range(0, count, _CACHEFUL):
+        deviations = kept[start : start + _CACHEFUL] - centre
+        first += float(deviations.sum())
+        second += float(np.einsum("i,i", deviations, deviations))
+    u = math.sqrt(max(second - first * first / count, 0.0) / (count - 1))
+    return Summary(centre + first / count, u, *limits, failed, symmetric, (noise_low, noise_high))
+
+
+def _tails(values: Array, depth: int) -> tuple[Array, Array]:
+    """At least `depth` values from each end, from the outside in.
+
+    Sorting every trial would cost more than the model. The first few show where to cut.
+    """
+    pilot = np.sort(values[: int(len(values) ** (2 / 3))])
+    expected = depth * len(pilot) / len(values)
+    rank = min(int(expected + 3 * math.sqrt(expected)) + 2, len(pilot) - 1)
+    lowest, highest = (
+        values.compress(values <= pilot[rank]),
+        values.compress(values >= pilot[~rank]),
+    )
+    if min(len(lowest), len(highest)) < depth:
+        lowest = highest = values
+    return np.sort(lowest), np.sort(highest)[::-1]
 
 
 def tolerance(u: float, digits: int) -> float:
@@ -65,40 +89,29 @@ def tolerance(u: float, digits: int) -> float:
 
 
 def adaptive_trials(
-    sampler: Sampler, coverage: float, interval: Interval, digits: int
+    sampler: Sampler, coverage: float, interval: Interval, digits: int, rounding: Array
 ) -> tuple[Array, list[bool]]:
-    """JCGM 101, 7.9.4: the trials, and for each output whether it settled before the limit.
-
-    The target is a fifth of the tolerance, as section 8.2 asks for a check of first order.
-    """
+    """JCGM 101, 7.9.4: the trials, and for each output whether it settled before the limit."""
     size = max(10_000, math.ceil(100 / (1 - coverage)))
+    most = min(_MOST_ADAPTIVE, _MOST_ADAPTIVE_CELLS // len(rounding))
     batches: list[Array] = []
-    figures: list[list[tuple[float, ...]]] = []
-    settled = [False]
-    while len(batches) < 2 or not (all(settled) or (len(batches) + 1) * size > _MOST_ADAPTIVE):
-        batches.append(sampler.trials(size, first_block=len(batches)))
+    table = np.empty((0, len(rounding), 4))
+    while True:
+        batches.append(sampler.trials(size, batch=len(batches)))
         summaries = (summarise(row, coverage, interval) for row in batches[-1])
-        figures.append([(each.mean, each.u, each.low, each.high) for each in summaries])
+        table = np.append(table, [[(s.mean, s.u, s.low, s.high) for s in summaries]], axis=0)
         if len(batches) < 2:
             continue
-        table = np.array(figures)
         scatter = (table - table[0]).std(axis=0, ddof=1).max(axis=1) / math.sqrt(len(batches))
         pooled = np.sqrt((table[:, :, 1] ** 2).mean(axis=0))
-        settled = [
-            bool(2 * s <= tolerance(u, digits) / 5) for s, u in zip(scatter, pooled, strict=True)
-        ]
-    trials = np.empty((len(batches[0]), len(batches) * size))
-    while batches:  # freed one by one, so that the trials are never held twice
-        trials[:, (len(batches) - 1) * size : len(batches) * size] = batches[-1]
-        batches.pop()
-    return trials, settled
+        settled = 2 * scatter <= rounding + [tolerance(u, digits) for u in pooled]
+        if (settled | np.isnan(scatter)).all() or (len(batches) + 1) * size > most:
+            return np.hstack(batches), settled.tolist()
 
 
-def first_order_agrees(summary: Summary, value: float, u: float, k: float, digits: int) -> bool:
+def limits_agree(summary: Summary, low: float, high: float, allowed: float) -> bool:
     """JCGM 101, section 8. A gap counts only beyond three standard errors of the trials."""
-    allowed = tolerance(u, digits) + 4 * math.ulp(value)
-    limits = (value - k * u, value + k * u)
     return all(
         abs(limit - drawn) <= allowed + 3 * noise
-        for limit, drawn, noise in zip(limits, summary.symmetric, summary.noise, strict=True)
+        for limit, drawn, noise in zip((low, high), summary.symmetric, summary.noise, strict=True)
     )

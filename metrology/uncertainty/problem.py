@@ -36,7 +36,8 @@ class Errors:
                 keys.append(key)
                 if key not in self.terms:
                     self.terms[key] = term
-                    self.sources.setdefault(term.source or name, []).append(key)
+                    source = term.source or (term.shared or "").partition("/")[0] or name
+                    self.sources.setdefault(source, []).append(key)
                 elif describe(term) != describe(first := self.terms[key]) or (
                     term.source != first.source
                 ):
@@ -98,23 +99,23 @@ class Problem:
                 out[:, trial] = self.run_one(values, trial)
             return out
         try:
-            return self.run_together(values, out)
+            self.run_together(values, out)
+            return out
         except (*_UNDEFINED, TypeError, IndexError):
             pass
         if any(np.shape(value)[-1:] != (trials,) for value in values.values()):
             # np.stack and its kind cannot mix fixed inputs with drawn ones.
-            return self.run(_spread(values, trials), trials, out)
+            return self.run(spread(values, trials), trials, out)
         # One trial outside a law's range must not take the others with it.
         for part in (slice(0, trials // 2), slice(trials // 2, trials)):
             some = {name: value[..., part] for name, value in values.items()}
             self.run(some, part.stop - part.start, out[:, part])
         return out
 
-    def run_together(self, values: Values, out: Numeric) -> Numeric:
+    def run_together(self, values: Values, out: Numeric) -> None:
         outputs = self._call(values)
         for row, name in enumerate(self.outputs):
             out[row] = outputs[name]
-        return out
 
     def run_one(self, values: Values, trial: int) -> Array:
         column = {
@@ -130,11 +131,8 @@ class Problem:
     def _call(self, values: Values) -> Mapping[str, Numeric]:
         arguments = {}
         for name, value in values.items():
-            # Copies, since `x += 1` in a model must not reach the caller's input.
-            if isinstance(value, float):
-                value = np.float64(value)
-            elif value is self.inputs[name].value or not value.flags.owndata:
-                value = value.copy()
+            # Copies, since `x += 1` in a model must not change what is kept here.
+            value = np.float64(value) if isinstance(value, float) else value.copy()
             view = self.inputs[name].view
             arguments[name] = view(value) if view else value
         with np.errstate(all="ignore"):
@@ -142,7 +140,8 @@ class Problem:
         return outputs if isinstance(outputs, Mapping) else {ONLY_OUTPUT: outputs}
 
 
-def _spread(values: Values, trials: int) -> dict[str, Numeric]:
+def spread(values: Values, trials: int) -> dict[str, Numeric]:
+    """Fixed inputs repeated for every trial."""
     return {
         name: np.broadcast_to(value, (*np.shape(value)[:-1], trials))
         for name, value in values.items()

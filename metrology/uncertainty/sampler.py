@@ -1,8 +1,9 @@
 """Trials in blocks, each with its own streams, spread over the cores."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from metrology.arrays import Array
 from metrology.uncertainty.problem import SHARED, Errors, Problem
 from metrology.uncertainty.variates import Streams
 
-BLOCK = 10_000
+T = TypeVar("T")
+
+_BLOCK = 10 * 2**10  # larger blocks leave the cache; smaller ones keep the threads waiting
 _BLOCK_CELLS = 2**20  # variates held at once
 _MOST_THREADS = 8
 
@@ -19,46 +22,54 @@ class Sampler:
     def __init__(self, problem: Problem, seed: int, point: int | str) -> None:
         self.problem = problem
         self._seed, self._point = seed, point
-        merged = {name: item.merged or item for name, item in problem.inputs.items()}
-        self._merged = Errors(merged)
+        self._merged = Errors(
+            {name: item.merge() if item.merge else item for name, item in problem.inputs.items()}
+        )
 
-    def variates(self, errors: Errors, label: str, trials: int) -> dict[str, Array]:
-        streams = Streams(f"{self._seed}/{label}")
-        return {
-            key: streams.draw(
-                key if key.startswith(SHARED) else f"{self._point}/{key}", term, trials
-            )
-            for key, term in errors.terms.items()
-        }
+    def variates(self, label: str, trials: int) -> dict[str, Array]:
+        """Draws for a budget, which keep the sources apart."""
+        streams = Streams(f"{self._seed}/{self._point}/{label}")
+        terms = self.problem.errors.terms
+        return {key: streams.draw(key, term, trials) for key, term in terms.items()}
 
-    def trials(self, count: int, first_block: int = 0) -> Array:
+    def trials(self, count: int, batch: int = 0) -> Array:
         """(outputs, count), with every error drawn."""
         out = np.empty((len(self.problem.outputs), count))
-        size = block_size(self._merged)
+        size = block_size(self._merged.width)
 
         def fill(start: int) -> None:
             part = out[:, start : start + size]
-            trials = part.shape[1]
-            variates = self.variates(self._merged, f"{first_block}/{start}", trials)
+            trials, streams = part.shape[1], Streams(f"{self._seed}/{batch}")
+            variates = {}
+            for key, term in self._merged.terms.items():
+                if key.startswith(SHARED):
+                    # In blocks of its own, since another point may have other inputs besides.
+                    own = block_size(term.width)
+                    first = start - start % own
+                    whole = streams.draw(f"{first}/{key}", term, min(own, count - first))
+                    variates[key] = whole[:, start - first : start - first + trials]
+                else:
+                    variates[key] = streams.draw(f"{start}/{self._point}/{key}", term, trials)
             self.problem.run(self._merged.values(variates), trials, part)
 
         in_parallel(fill, range(0, count, size), self.problem.vectorised)
         return out
 
 
-def block_size(errors: Errors) -> int:
-    return max(16, min(BLOCK, _BLOCK_CELLS // max(errors.width, 1)))
+def block_size(width: int) -> int:
+    """Trials of a block, given the variates of a trial. Each size divides the larger ones."""
+    size = _BLOCK
+    while size * width > _BLOCK_CELLS and size > 10:
+        size //= 2
+    return size
 
 
-def in_parallel(work: Callable[[int], None], jobs: Iterable[int], worthwhile: bool) -> None:
-    jobs = list(jobs)
+def in_parallel(work: Callable[[int], T], jobs: range, worthwhile: bool) -> list[T]:
     threads = min(cores(), len(jobs) // 2, _MOST_THREADS) if worthwhile else 1
     if threads < 2:
-        for job in jobs:
-            work(job)
-        return
+        return [work(job) for job in jobs]
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, jobs))
+        return list(pool.map(work, jobs))
 
 
 def cores() -> int:

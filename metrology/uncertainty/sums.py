@@ -4,7 +4,6 @@ A line sees the errors of its samples only through Σe, Σe·x, Σe·y, Σe² an
 samples these are jointly normal whatever the shape of e, with moments known in closed form.
 """
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,7 +18,7 @@ _XX, _XY, _YY = 2, 3, 4
 # Where the sums count as normal; the tests compare with sample-by-sample draws at these limits.
 _FEWEST_SAMPLES = 50
 _LARGEST_SHARE = 0.15  # of one sample in the variance of the slope or the mean
-_LARGEST_NOISE = 0.1  # variance of the errors over that of the record
+_LARGEST_NOISE = 0.02  # variance of the errors over that of the record
 
 
 def line_sums(x: Input | ArrayLike, y: Input | ArrayLike, *, shortcut: bool = True) -> Input:
@@ -39,7 +38,7 @@ def line_sums(x: Input | ArrayLike, y: Input | ArrayLike, *, shortcut: bool = Tr
         return faulty("a line needs at least two different values of x")
     if shortcut and (direct := _direct(x, y)):
         return direct
-    terms = x.terms + tuple(replace(term, start=count) for term in y.terms)
+    terms = x.terms + tuple(term.scaled(term.scale, count) for term in y.terms)
     return Input(np.concatenate([x.value, y.value]), terms, view=partial(_from_samples, count))
 
 
@@ -78,7 +77,7 @@ def _direct(x: Input, y: Input) -> Input | None:
             if term.mixes:
                 if (scale := _shift_and_gain(term, centred)) is None:
                     return None
-                common.append(replace(term, scale=scale, start=5 + 2 * channel))
+                common.append(term.scaled(scale, 5 + 2 * channel))
             elif term.shared or term.dof < np.inf:
                 return None
             else:
@@ -102,19 +101,22 @@ def _direct(x: Input, y: Input) -> Input | None:
                 return None
 
     value = np.concatenate([sums, [0.0, 1.0, 0.0, 1.0]]) if common else sums
-    quadratic = np.zeros((5, 3))
-    quadratic[_XX, 0], quadratic[_YY, 2] = np.sqrt(2 * (variances**2).sum(axis=1) + excess)
-    quadratic[_XY, 1] = np.sqrt(variances[0] @ variances[1])
-    whole = _root(np.hstack([*(slopes * np.sqrt(variances)[:, None]), quadratic]))
-    biased = value.copy()
-    biased[[_XX, _YY]] += variances.sum(axis=1) * (1 - 1 / count)
-    merged = Input(biased, (Term("normal", whole), *common), view=_from_sums)
-    return Input(value, (*own, *common), view=_from_sums, merged=merged)
+
+    def merge() -> Input:
+        quadratic = np.zeros((5, 3))
+        quadratic[_XX, 0], quadratic[_YY, 2] = np.sqrt(2 * (variances**2).sum(axis=1) + excess)
+        quadratic[_XY, 1] = np.sqrt(variances[0] @ variances[1])
+        whole = _root(np.hstack([*(slopes * np.sqrt(variances)[:, None]), quadratic]))
+        biased = value.copy()
+        biased[[_XX, _YY]] += variances.sum(axis=1) * (1 - 1 / count)
+        return Input(biased, (Term("normal", whole), *common), view=_from_sums)
+
+    return Input(value, (*own, *common), view=_from_sums, merge=merge)
 
 
 def _root(loadings: Array) -> Array:
     """A square matrix with the same covariance. QR keeps what forming the covariance would lose."""
-    upper = np.linalg.qr(loadings.T, mode="r")
+    upper = np.asarray(np.linalg.qr(loadings.T, mode="r"))
     root: Array = upper.T * np.where(np.diag(upper) < 0, -1.0, 1.0)
     return root
 
