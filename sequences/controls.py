@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sequences.errors import PauseRequest, SkipRequest, StopRequest
+from sequences.errors import PauseRequest, RedoRequest, SkipRequest, StopRequest
 
 State = Literal["starting", "measuring", "paused", "suspended", "retrying", "asking", "ended"]
 
@@ -20,10 +20,22 @@ class Controls:
     """Key of the step to skip, so that a late request never hits the next one."""
     answered: str | None = None
     """Identifier of the question that the operator has confirmed."""
+    redo: str | None = None
+    """Why the step must start again, such as a PC that slept through part of it."""
+    refresh: Callable[[], None] = lambda: None
+    """Called before the flags are read, for a watcher whose own thread may wake too late."""
 
-    def raise_requests(self, skippable_step: str | None) -> None:
+    def raise_if_spoiled(self) -> None:
+        """After a stop, too: another thread may have switched off under the last reading."""
+        self.refresh()
         if self.stop:
             raise StopRequest(self.stop)
+        if cause := self.redo:
+            self.redo = None
+            raise RedoRequest(cause)
+
+    def raise_requests(self, skippable_step: str | None) -> None:
+        self.raise_if_spoiled()
         if self.skip and self.skip == skippable_step:
             raise SkipRequest
         if self.paused:

@@ -31,5 +31,9 @@ class PauseRequest(Request):
     """The operator wants the run on hold."""
 
 
+class RedoRequest(Request):
+    """What the step has measured so far cannot be trusted. The argument says why."""
+
+
 class SkipRequest(Request):
     """The operator wants this step left out."""

@@ -1,5 +1,7 @@
 """A run on hold: sources safe, interlocks still watched, until it may go on."""
 
+from collections.abc import Iterator
+
 from drivers.errors import InstrumentError
 from drivers.instrument import Instrument
 from drivers.roles import Output
@@ -22,7 +24,9 @@ class Hold:
         session.procedure.forget()
         session.shown.clear()
 
-    def wait(self, state: State, at_least: float, patience: float) -> float:
+    def wait(
+        self, state: State, at_least: float, patience: float, cause: InterlockError | None = None
+    ) -> float:
         """Wait out a back-off, a pause and any interlock, in whatever order they come and go.
 
         Returns the seconds for which interlocks held the run; past `patience` it stops.
@@ -32,7 +36,7 @@ class Hold:
             session.event("unsafe", message)
         session.phase("")
         ready_at = session.time + at_least
-        suspended, tripped = 0.0, state == "suspended"
+        suspended, tripped = 0.0, {cause.kind} if cause else set()
         while session.controls.paused or session.time < ready_at:
             paused, before = session.controls.paused, session.time
             session.progress.state = "paused" if paused else "suspended" if tripped else state
@@ -40,10 +44,11 @@ class Hold:
                 session.linger()
             session.sleep(session.procedure.period, self._raise_stop)
             self._switch_off([i for i in session.equipment.in_use if i.name in self._unconfirmed])
-            if trip := self._look():
-                if not tripped:
+            for trip in self._trips(paused):
+                if trip.kind not in tripped:
                     self._suspend(trip)
-                tripped, ready_at = True, max(ready_at, session.time + CLEAR_FOR)
+                tripped.add(trip.kind)
+                ready_at = max(ready_at, session.time + CLEAR_FOR)
                 session.phase(str(trip))
             if tripped and not paused:
                 suspended += session.time - before
@@ -54,16 +59,23 @@ class Hold:
                 )
         return suspended
 
-    def _look(self) -> InterlockError | None:
-        try:
-            self._session.look()
-        except InterlockError as trip:
-            if self._session.watch.stops(trip):
-                raise
-            return trip
-        except InstrumentError:
-            pass  # the next try meets it again, and then the fault policy decides
-        return None
+    def _trips(self, paused: bool) -> Iterator[InterlockError]:
+        session = self._session
+        # Alarms are asked for by themselves too, or a level that has tripped would hide them.
+        for look in (session.look, lambda: session.watch.check_alarms(session.time)):
+            try:
+                look()
+            except InterlockError as trip:
+                if session.watch.stops(trip):
+                    raise
+                yield trip
+            except InstrumentError as fault:
+                # A retry meets it again, under the fault policy. A pause may never end.
+                if paused:
+                    yield InterlockError("sensor", str(fault))
+                return
+            else:
+                return
 
     def _suspend(self, trip: InterlockError) -> None:
         self._switch_off(list(self._session.equipment.in_use))

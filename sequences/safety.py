@@ -39,7 +39,10 @@ def switch_off(
     threads = [Thread(target=secure, args=(source,), daemon=True) for source in sources]
     for source, thread in zip(sources, threads, strict=True):
         source.clock.expect_blocking(deadline)
-        thread.start()
+        try:
+            thread.start()
+        except RuntimeError:  # out of memory or of threads
+            secure(source)
         _join(thread, time.monotonic() + _HEAD_START)
     for thread in threads:
         _join(thread, end)

@@ -12,6 +12,7 @@ from sequences.errors import (
     InterlockError,
     PauseRequest,
     ProcedureError,
+    RedoRequest,
     SkipRequest,
     StepError,
     StopRequest,
@@ -53,10 +54,10 @@ class Sequencer:
                 self._carry_out(step)
         except BaseException as error:
             failure = error
+        self._session.closing = True
         unsafe = tuple(describe_unsafe(switch_off(self._session.equipment.in_use)))
         ending = Ending(*self._judge(failure), unsafe)
-        with suppress(ThermobenchError):  # a full disk, which the ending already names
-            self._write_down(ending, failure)
+        self._write_down(ending, failure)
         self._session.progress.state = "ended"
         return ending
 
@@ -80,12 +81,15 @@ class Sequencer:
                 hold = Hold(session, thermostats_too=False)
                 self._break_off("paused", "by the operator")
                 hold.wait("paused", 0.0, patience)
+            except RedoRequest as cause:
+                Hold(session, thermostats_too=False)
+                self._break_off("gap", str(cause))
             except InterlockError as trip:
                 if session.watch.stops(trip):
                     raise
                 hold = Hold(session, thermostats_too=True)
                 self._break_off("interlock", f"suspended: {trip}")
-                patience -= hold.wait("suspended", CLEAR_FOR, patience)
+                patience -= hold.wait("suspended", CLEAR_FOR, patience, trip)
             except (InstrumentError, StepError) as fault:
                 if isinstance(fault, SetupError) or session.controls.stop:
                     raise
@@ -109,6 +113,7 @@ class Sequencer:
         session.controls.raise_requests(None)
         session.look()
         step.action(session)
+        session.controls.raise_if_spoiled()
         session.journal.end("done", session.time)
         self._expected += self._estimate(step)
         self._taken += session.time - started
@@ -161,9 +166,12 @@ class Sequencer:
 
     def _write_down(self, ending: Ending, failure: BaseException | None) -> None:
         session = self._session
-        session.journal.end("broken", session.time, ending.reason)
-        if isinstance(failure, InterlockError):
-            session.event("interlock", f"stopped: {failure}")
-        for message in ending.unsafe:
-            session.event("unsafe", message)
-        session.event(ending.status, ending.reason or "every step is done")
+        events = [("interlock", f"stopped: {failure}")] * isinstance(failure, InterlockError)
+        events += [("unsafe", message) for message in ending.unsafe]
+        events.append((ending.status, ending.reason or "every step is done"))
+        # On a full disk each of these fails, but the journal's listeners still hear of it.
+        with suppress(ThermobenchError):
+            session.journal.end("broken", session.time, ending.reason)
+        for kind, message in events:
+            with suppress(ThermobenchError):
+                session.event(kind, message)

@@ -48,6 +48,8 @@ class Session:
         self.step: Step | None = None
         self.shown: dict[str, float] = {}
         """Kept in the telemetry beside the levels. The target of level `x` is `x.target`."""
+        self.closing = False
+        """The last step is over, and the sequencer itself is switching off."""
         self._operator = operator
         self._clock = equipment.clock
         self._origin = self._clock.now() - start_time
@@ -116,6 +118,7 @@ class Session:
     ) -> Record:
         """Commit a raw record of the current step, naming the instruments that took it."""
         assert self.step is not None
+        self.controls.raise_if_spoiled()
         arrays = {name: np.atleast_1d(np.asarray(v, dtype=float)) for name, v in columns.items()}
         if instruments:
             known = self.equipment.identities

@@ -1,11 +1,13 @@
 """What is checked before a run. Nothing here changes an output."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bench.durations import format_duration
 from bench.methods.contract import MeasuringMethod
@@ -13,13 +15,17 @@ from bench.notify import check_receivers
 from bench.running.lab import Lab
 from bench.running.rehearsal import rehearse
 from bench.running.rig import Rig
-from drivers.errors import InstrumentError
+from drivers.errors import InstrumentError, LinkError, ReadingError
 from drivers.instrument import Instrument
 from drivers.roles import Output, Thermostat
 from metrology.errors import InputError, ThermobenchError
+from sequences.controls import Controls
 from sequences.plan import Finding
 from sequences.wiring import Wiring, named_instruments
 
+T = TypeVar("T")
+
+_TRIES = 3
 _NEEDED_BYTES = 200e6  # several times the largest bundled run with its report
 _NOTICE = timedelta(days=30)
 
@@ -39,6 +45,14 @@ class Preflight:
         return [f"{f.subject}: {f.detail}" for f in self.findings if f.verdict == "fail"]
 
 
+def persist(call: Callable[[], T]) -> T:
+    """So that one glitch on a link does not cost the night before it has begun."""
+    for _ in range(_TRIES - 1):
+        with suppress(LinkError, ReadingError):
+            return call()
+    return call()
+
+
 def connect(rig: Rig) -> Iterator[Finding]:
     """Connect every instrument, going on past a failure so that all are reported at once."""
     today = rig.clock.utc().date()
@@ -46,7 +60,7 @@ def connect(rig: Rig) -> Iterator[Finding]:
         if any(name not in rig.identities for name in instrument.settings.depends_on()):
             continue
         try:
-            identity = rig.connect(instrument)
+            identity = persist(partial(rig.connect, instrument))
         except InstrumentError as error:
             yield Finding(instrument.name, "fail", error.cause)
             continue
@@ -56,7 +70,9 @@ def connect(rig: Rig) -> Iterator[Finding]:
         yield from _calibration(instrument, today)
 
 
-def inspect(lab: Lab, folder: Path, connected: list[Finding]) -> Preflight:
+def inspect(
+    lab: Lab, folder: Path, connected: list[Finding], controls: Controls | None = None
+) -> Preflight:
     """The rest of the checks. In-process twins need no rehearsal: the run is one."""
     preflight = Preflight(list(connected))
     if not preflight.failures:
@@ -65,12 +81,22 @@ def inspect(lab: Lab, folder: Path, connected: list[Finding]) -> Preflight:
     preflight.findings.append(disk_space(folder))
     preflight.findings += check_receivers(lab.bench)
     if not preflight.failures and lab.twins is None:
-        preflight.findings.append(_rehearsal(lab, preflight.durations))
+        preflight.findings.append(_rehearsal(lab, preflight.durations, controls))
     return preflight
 
 
 def readings(method: MeasuringMethod[Any, Any, Any], wiring: Wiring, rig: Rig) -> Iterator[Finding]:
     """The state of a method's sources, and whether its sensors read sensibly."""
+    for _ in range(_TRIES):
+        findings = list(_read_once(method, wiring, rig))
+        if not Preflight(findings).failures:
+            break
+    yield from findings
+
+
+def _read_once(
+    method: MeasuringMethod[Any, Any, Any], wiring: Wiring, rig: Rig
+) -> Iterator[Finding]:
     names = {name for _, name, _ in named_instruments(wiring)} & rig.identities.keys()
     try:
         for instrument in [i for i in rig.in_use if i.name in names]:
@@ -98,9 +124,9 @@ def _calibration(instrument: Instrument, today: date) -> Iterator[Finding]:
         yield Finding(instrument.name, "warn" if left < _NOTICE else "ok", detail)
 
 
-def _rehearsal(lab: Lab, durations: dict[str, float]) -> Finding:
+def _rehearsal(lab: Lab, durations: dict[str, float], controls: Controls | None) -> Finding:
     try:
-        ending, store = rehearse(lab.stand_in(), lab.rig.identities)
+        ending, store = rehearse(lab.stand_in(), lab.rig.identities, controls)
     except (InputError, InstrumentError) as error:
         return Finding("duration", "warn", f"unknown, as there can be no rehearsal: {error}")
     with store:

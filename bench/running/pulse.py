@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from threading import Event, Thread
 
 from bench.running.commands import apply_commands, discard_commands
+from bench.running.threads import every
 from bench.store.database import StoreError
 from bench.store.writer import StoreWriter
 from sequences.session import Session
@@ -17,7 +17,6 @@ PERIOD = 0.25  # real seconds
 
 @contextmanager
 def pulse(store: StoreWriter, session: Session, folder: Path) -> Iterator[None]:
-    finished = Event()
     published_plan: object = None
 
     def publish() -> None:
@@ -31,17 +30,13 @@ def pulse(store: StoreWriter, session: Session, folder: Path) -> Iterator[None]:
             published_plan = plan
 
     def beat() -> None:
-        while not finished.wait(PERIOD):
-            apply_commands(folder, session.controls)
-            publish()
+        apply_commands(folder, session.controls)
+        publish()
 
     discard_commands(folder)
-    thread = Thread(target=beat, name="pulse", daemon=True)
-    thread.start()
     try:
-        yield
+        with every(PERIOD, beat):
+            yield
     finally:
-        finished.set()
-        thread.join()
         publish()
         discard_commands(folder)

@@ -10,7 +10,7 @@ from sequences.sequencer import Ending, Sequencer
 
 
 def rehearse(
-    lab: Lab, identities: Mapping[str, Identity] | None = None
+    lab: Lab, identities: Mapping[str, Identity] | None = None, controls: Controls | None = None
 ) -> tuple[Ending, StoreWriter]:
     """Under the real instruments' `identities`, it reuses the calibrations that they would."""
     store = StoreWriter.in_memory()
@@ -18,5 +18,7 @@ def rehearse(
         for instrument in lab.rig.in_use:
             lab.rig.connect(instrument)
         lab.rig.identities.update(identities or {})
-        ending = Sequencer(lab.session(store, Controls()), lab.recipe.recipe.faults).run()
+        ending = Sequencer(
+            lab.session(store, controls or Controls()), lab.recipe.recipe.faults
+        ).run()
     return ending, store

@@ -71,6 +71,11 @@ def _check_format(connection: sqlite3.Connection, path: Path) -> None:
         raise InputError(
             f"{path} has format {found}, and this thermobench reads up to {FORMAT}: upgrade it"
         )
+    # SQLite notices missing pages, but reads the missing part of one as zeros.
+    cut_short = path.stat().st_size % connection.execute("PRAGMA page_size").fetchone()[0]
+    log = path.with_name(f"{path.name}-wal")  # which may hold that page, after a full disk
+    if cut_short and not (log.exists() and log.stat().st_size):
+        raise sqlite3.DatabaseError("its end is missing")
 
 
 @contextmanager

@@ -68,9 +68,17 @@ class StoreReader:
 
     def status(self) -> str:
         """As the run last said, but `interrupted` if its process died without a word."""
-        status: str = self.get("status")
-        died = status == "running" and not is_alive(self.get("process"))
+        process = self.get("process")
+        alive = is_alive(process)
+        status: str = self.get("status")  # after that, as the run may have ended meanwhile
+        died = status == "running" and not alive and self.get("process") == process
         return "interrupted" if died else status
+
+    def verify(self) -> None:
+        """Raise unless every page and index is sound. It reads the whole file."""
+        if (verdict := self._query("PRAGMA integrity_check(1)")[0][0]) != "ok":
+            cause = verdict.splitlines()[-1]
+            raise InputError(f"{self._name} is damaged ({cause}); restore it from a copy")
 
     def done(self) -> frozenset[str]:
         rows = self._query("SELECT step FROM attempts WHERE outcome = 'done'")

@@ -5,14 +5,22 @@ import sqlite3
 import struct
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from threading import RLock
 from typing import Any
 
 from bench.files import replace
-from bench.store.database import APPLICATION_ID, FILE_NAME, FORMAT, SCHEMA, StoreError, connect
+from bench.store.database import (
+    APPLICATION_ID,
+    FILE_NAME,
+    FORMAT,
+    SCHEMA,
+    StoreError,
+    connect,
+    holds_run,
+)
 from bench.store.encoding import encode
 from bench.store.reader import Event, StoreReader
 from metrology.records import Record
@@ -39,11 +47,18 @@ class StoreWriter(StoreReader):
     def create(cls, folder: Path, facts: Mapping[str, Any]) -> "StoreWriter":
         """The file appears whole or not at all."""
         draft = folder / f"{FILE_NAME}.new"
+        if holds_run(folder):
+            raise StoreError(f"{folder} already holds a run")
         try:
             folder.mkdir(parents=True, exist_ok=True)
+            # The log of a store that was deleted would be played into the new one.
+            for name in (draft.name, FILE_NAME):
+                for suffix in ("-wal", "-shm", "-journal"):
+                    (folder / f"{name}{suffix}").unlink(missing_ok=True)
             draft.unlink(missing_ok=True)
             with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
                 _lay_out(connection, facts)
+                connection.execute("PRAGMA journal_mode = WAL")  # before a reader can be in the way
             replace(draft, folder / FILE_NAME)
         except (OSError, sqlite3.Error) as error:
             raise StoreError(f"cannot start a run in {folder}: {error}") from None
@@ -52,14 +67,18 @@ class StoreWriter(StoreReader):
     @classmethod
     def reopen(cls, folder: Path) -> "StoreWriter":
         writer = cls(connect(folder, writing=True), str(folder / FILE_NAME))
-        with writer._writing():
-            writer._connection.execute("PRAGMA journal_mode = WAL")
-            writer._connection.execute("PRAGMA synchronous = FULL")
-        with writer._transaction() as database:
-            database.execute(
-                "UPDATE attempts SET outcome = 'broken', note = 'the process died' "
-                "WHERE outcome IS NULL"
-            )
+        with ExitStack() as on_failure:
+            on_failure.callback(writer._connection.close)
+            writer.verify()
+            with writer._writing():
+                for setting in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON"):
+                    writer._connection.execute(f"PRAGMA {setting}")
+            with writer._transaction() as database:
+                database.execute(
+                    "UPDATE attempts SET outcome = 'broken', note = 'the process died' "
+                    "WHERE outcome IS NULL"
+                )
+            on_failure.pop_all()
         return writer
 
     @classmethod
@@ -167,7 +186,7 @@ def _lay_out(connection: sqlite3.Connection, facts: Mapping[str, Any]) -> None:
 
 
 def _set(database: sqlite3.Connection, facts: Mapping[str, Any]) -> None:
-    rows = [(key, json.dumps(value)) for key, value in facts.items()]
+    rows = [(key, json.dumps(value, default=float)) for key, value in facts.items()]
     database.executemany("INSERT OR REPLACE INTO run (key, value) VALUES (?, ?)", rows)
 
 
