@@ -106,9 +106,7 @@ class TransconductanceAmplifier(CurrentSource):
     def play(self, amperes: Array, rate: float, inputs: Sequence[AnalogInput]) -> Scan:
         amperes = np.asarray(amperes, dtype=np.float64)
         if amperes.ndim != 1 or amperes.size < 2 or not rate > 0:
-            raise SetupError(
-                self.name, "a waveform is a row of 2 or more values at a positive rate"
-            )
+            raise SetupError(self.name, "a waveform needs 2 or more values and a positive rate")
         self._check_current(float(amperes[np.abs(amperes).argmax()]))
         slew = float(np.abs(np.diff(amperes)).max()) * rate
         if slew > self.max_slew * (1 + 1e-9):
@@ -142,10 +140,7 @@ class TransconductanceAmplifier(CurrentSource):
         return self._output.is_energised()
 
     def seize(self) -> None:
-        # A reset also ends the tasks of a process that is only stopped, and may yet wake up.
-        with suppress(InstrumentError):
-            self._output.reset_board()
-        self.make_safe()
+        self._output.seize()
 
     def arm_watchdog(self, real_seconds: float) -> bool:
         return self._output.watchdog is not None and self._output.watchdog.arm(real_seconds)

@@ -41,6 +41,7 @@ class Plan:
     names: tuple[str, ...]
     ranges: Array
     accuracy: dict[str, Accuracy]
+    with_waveform: bool
 
 
 class Inputs:
@@ -51,6 +52,8 @@ class Inputs:
         self._clock = clock
         self._convert_rate = convert_rate
         self._timeout = timeout
+        self.waveform = session.task_name("waveform")
+        """The task that the start of any scan sets off, whoever left it armed."""
         self._scan = session.task_name("scan")
         self._read_back = session.task_name("read-back")
         # Never held while waiting for a scan, which a read-back may cut short.
@@ -64,7 +67,7 @@ class Inputs:
         except ValueError as error:
             raise SetupError(self._session.instrument, str(error)) from None
         accuracy = {each.name: ACCURACY[each.range] for each in inputs}
-        return Plan(task, tuple(accuracy), np.array(task.ranges), accuracy)
+        return Plan(task, tuple(accuracy), np.array(task.ranges), accuracy, late)
 
     def start(self, plan: Plan) -> float:
         """Returns the clock time of the start."""
@@ -72,6 +75,8 @@ class Inputs:
         with self._lock, self._session as link:
             if not self._session.has(self._scan, plan.task):
                 self._session.create(self._scan, plan.task, rival=self._read_back)
+                if not plan.with_waveform:
+                    self._session.clear(self.waveform)
                 link.commit(self._scan)
                 self._coerced = link.coerced(self._scan)
                 try:
@@ -125,6 +130,7 @@ class Inputs:
         with impatiently(self._lock), self._session as link:
             if not self._session.has(self._read_back, task):
                 self._session.create(self._read_back, task, rival=self._scan)
+                self._session.clear(self.waveform)
             link.start(self._read_back)
             volts = link.read(self._read_back, task.samples, self._timeout / 2)
             link.stop(self._read_back)

@@ -2,8 +2,8 @@
 
 import math
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from drivers.clock import Clock
 from drivers.daqmx.data_sheet import OUTPUT_RANGE
@@ -40,7 +40,6 @@ class AnalogOutput:
         self._level_task = LevelTask(terminal, OUTPUT_RANGE)
         self._line_task = LineTask(line) if line else None
         self._level_name = session.task_name(f"level-{terminal}")
-        self._waveform_name = session.task_name(f"waveform-{terminal}")
         self._line_name = session.task_name(f"enable-{line}")
         # Never held across a wait, so that making safe can come between any two steps.
         self._lock = threading.RLock()
@@ -53,8 +52,7 @@ class AnalogOutput:
         """Enable, and go to this level in equal steps."""
         ticket = self._times_made_safe
         self._clock.expect_blocking(self._timeout)
-        with self._lock:
-            self._check(ticket)
+        with self._driving(ticket):
             self._enable()
         self._step(self._level, volts, largest_step, interval, ticket)
 
@@ -74,10 +72,10 @@ class AnalogOutput:
     ) -> Scan:
         plan = self._inputs.plan(tuple(inputs), len(volts), rate, True)
         task = WaveformTask(self.terminal, OUTPUT_RANGE, len(volts), rate)
+        waveform = self._inputs.waveform
         ticket = self._times_made_safe
         self._clock.expect_blocking(self._timeout)
-        with self._lock:
-            self._check(ticket)
+        with self._driving(ticket):
             self._enable()
             if abs(volts[0] - self._level) > largest_step + ZERO:
                 raise SetupError(
@@ -87,22 +85,19 @@ class AnalogOutput:
                 )
             enabled_in, self._enabled_in = self._enabled_in, None
             with self._session as link:
-                self._session.create(self._waveform_name, task, rival=self._level_name)
-                link.write_waveform(self._waveform_name, volts)
-                link.start(self._waveform_name)
-        try:
-            with self._lock:
+                self._session.create(waveform, task, rival=self._level_name)
+                link.write_waveform(waveform, volts)
+                link.start(waveform)
                 self._check(ticket)
-                start = self._inputs.start(plan)  # last, since it triggers the output
+            start = self._inputs.start(plan)  # last, since it triggers the output
+        try:
             scan = self._inputs.finish(plan, start)
             with self._session as link:
-                link.wait_until_done(self._waveform_name, self._timeout / 2)
+                link.wait_until_done(waveform, self._timeout / 2)
         finally:
-            # Left armed, the waveform would be set off by the next scan.
             with self._session:
-                self._session.clear(self._waveform_name)
-        with self._lock:
-            self._check(ticket)
+                self._session.clear(waveform)
+        with self._driving(ticket):
             self._level, self._enabled_in = float(volts[-1]), enabled_in
         return scan
 
@@ -121,7 +116,7 @@ class AnalogOutput:
                     if not self.is_energised():
                         return
             try:
-                self.reset_board()
+                self._reset_board()
             except InstrumentError:
                 self._switch_off()
             if self.is_energised():
@@ -131,26 +126,49 @@ class AnalogOutput:
                     "switch the amplifier off by hand",
                 )
 
-    def reset_board(self) -> None:
+    def seize(self) -> None:
+        """Leaves no task, not even by name, for a process that is only stopped and may wake up."""
+        with suppress(InstrumentError):
+            self._reset_board()
+        self.make_safe()
+        with suppress(InstrumentError), self._session:
+            self._session.clear_all()
+
+    def _reset_board(self) -> None:
         with self._session as link:
             self._session.identify()  # never reset somebody else's board
             link.reset_device()
         self._session.distrust()
 
     def _switch_off(self) -> None:
-        self._write_level(0.0)
-        if self._line_task:
-            self._write_line(False)
+        try:
+            self._write_level(0.0)
+        finally:
+            if self._line_task:
+                self._write_line(False)
 
     def _step(self, start: float, end: float, largest: float, interval: float, ticket: int) -> None:
         for left in reversed(range(max(1, math.ceil(abs(end - start) / largest)))):
             start = end + (start - end) * left / (left + 1)
-            with self._lock:
-                self._check(ticket)
+            with self._driving(ticket):
                 self._write_level(start)
             if left:
                 self._clock.sleep(interval)
                 self._clock.expect_blocking(self._timeout)
+
+    @contextmanager
+    def _driving(self, ticket: int) -> Iterator[None]:
+        """Calls that may energise. If making safe could not wait for them, they are undone."""
+        with self._lock:
+            self._check(ticket)
+            try:
+                yield
+            finally:
+                if ticket != self._times_made_safe:
+                    self._enabled_in = None
+                    with suppress(InstrumentError):
+                        self._switch_off()
+            self._check(ticket)
 
     def _check(self, ticket: int) -> None:
         if ticket != self._times_made_safe:
@@ -166,7 +184,7 @@ class AnalogOutput:
             self._level = self._read_level()
         elif not self._raise_line():
             # The expired watchdog of a dead process blocks the line until the board is reset.
-            self.reset_board()
+            self._reset_board()
             if not self._raise_line():
                 raise SetupError(
                     self._session.instrument,
@@ -187,7 +205,7 @@ class AnalogOutput:
     def _write_level(self, volts: float) -> None:
         with self._session as link:
             if not self._session.has(self._level_name, self._level_task):
-                self._session.create(self._level_name, self._level_task, self._waveform_name)
+                self._session.create(self._level_name, self._level_task, self._inputs.waveform)
                 link.start(self._level_name)
             link.write_level(self._level_name, volts)
         self._level = volts

@@ -27,7 +27,7 @@ class Session:
         self._device = device
         self._serial = int(serial, 16) if serial else None
         self._open = link
-        self._identified = False
+        self._seen = self._identified = False
         self._ready: dict[str, Task] = {}
         self._created: set[str] = set()
 
@@ -56,7 +56,13 @@ class Session:
         self._ready.clear()
 
     def identify(self) -> Device:
-        found = self.link.describe()
+        try:
+            found = self.link.describe()
+        except DaqmxError as error:
+            # A board that was there has not got the wrong name, and may well come back.
+            if self._seen and error.code == Code.NO_SUCH_DEVICE:
+                raise DaqmxError(Code.DEVICE_REMOVED) from error
+            raise
         if "6361" not in found.product_type:
             problem = f"is a {found.product_type}, not a USB-6361: correct `device`"
         elif found.simulated:
@@ -67,7 +73,8 @@ class Session:
                 "plug the right board in, or correct `device` or `serial`"
             )
         else:
-            self._serial, self._identified = found.serial, True
+            self._serial = found.serial
+            self._seen = self._identified = True
             return found
         raise SetupError(self.instrument, f"{self.board} {problem}")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from drivers.daqmx.data_sheet import LONGEST_WATCHDOG
-from drivers.daqmx.diagnosis import TASK_GONE
+from drivers.daqmx.diagnosis import BOARD_LOST, TASK_GONE
 from drivers.daqmx.session import Session
 from drivers.daqmx.transport import Code, DaqmxError, WatchdogTask
 from drivers.errors import SetupError
@@ -50,6 +50,7 @@ class Watchdog:
                         link.reset_timer(self._name)
                         return
                 except DaqmxError as error:
+                    self._running = error.code not in BOARD_LOST
                     if error.code not in TASK_GONE:
                         raise
                     self._session.distrust()

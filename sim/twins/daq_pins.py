@@ -79,8 +79,12 @@ class Pins:
     def stop_watching(self) -> None:
         self._expires = math.inf
 
+    @property
+    def watchdog_due(self) -> bool:
+        return time.monotonic() >= self._expires
+
     def poll_watchdog(self) -> None:
-        if time.monotonic() >= self._expires:
+        if self.watchdog_due:
             self.set_line(self._watched, False)
             self.stop_watching()
             self.expired = True

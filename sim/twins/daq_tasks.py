@@ -69,7 +69,7 @@ class Tasks:
     def reserving(self) -> list[Held[Task]]:
         return [held for held in self._held.values() if held.committed or held.running]
 
-    def reserve(self, held: Held[Task]) -> None:
+    def reserve(self, held: Held[Kind]) -> None:
         if held.committed or held.running:
             return
         if any(hardware(held.task) & hardware(other.task) for other in self.reserving()):
