@@ -66,7 +66,6 @@ def paper_problem(
     if not point.sweeps:
         raise AnalysisError("the point has no current sweep")
     steady, law = point.steady, thermocouple(constants.thermocouple)
-
     if missing := [channel for channel in _USED if channel not in steady.volts]:
         raise AnalysisError(f"the steady record lacks the channel '{missing[0]}'")
     held = np.array([steady.volts[channel] for channel in _USED])
@@ -108,10 +107,8 @@ def paper_problem(
         outputs = {"t_cold": faces.cold, "delta_t": faces.delta, "current": current}
         for stimulus, (u_current, u_load) in weights.items():
             line = fit_line(rest[stimulus], u_current, u_load)
-            for name, value in module_parameters(
-                faces, current, line.slope, line.intercept
-            ).items():
-                outputs[f"{stimulus}.{name}"] = value
+            parameters = module_parameters(faces, current, line.slope, line.intercept)
+            outputs |= {f"{stimulus}.{name}": value for name, value in parameters.items()}
         return outputs
 
     return model, inputs

@@ -24,7 +24,7 @@ def one_at_a_time(sampler: Sampler, first_order: FirstOrder, trials: int) -> Arr
 
     Other inputs stay plain numbers, so what a source cannot change is worked out once, not once a
     trial. The linear model runs on the same draws; as its variance is known, it shows their
-    sampling error, which is taken out. A few thousand trials then do the work of millions.
+    sampling error, which is taken out. A nearly linear model then needs only a few thousand trials.
     """
     problem, errors = sampler.problem, sampler.problem.errors
     groups = list(errors.sources.values())
@@ -33,7 +33,9 @@ def one_at_a_time(sampler: Sampler, first_order: FirstOrder, trials: int) -> Arr
     size = block_size(errors.width)
     for start in range(0, trials, size):
         count = min(size, trials - start)
-        variates = sampler.variates(f"budget/{start}", count)
+        # Mirrored pairs cancel the chance correlation of a model's even and odd parts.
+        half = sampler.variates(f"budget/{start}", (count + 1) // 2)
+        variates = {key: np.hstack([z, -z[:, : count // 2]]) for key, z in half.items()}
         whole = np.zeros((len(problem.outputs), count))
         for index, keys in enumerate(groups):
             linear = _linear(first_order, keys, variates, whole.shape)

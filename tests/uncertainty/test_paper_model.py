@@ -74,3 +74,11 @@ def test_unusable_points_are_refused():
     broken = replace(sweep, volts={**sweep.volts, "load": np.full(160, np.nan)})
     with pytest.raises(InputError, match=r"'cs'.*nan"):
         evaluate_paper(replace(NOISY, sweeps=(broken,)), Constants(), None, 0)
+
+
+def test_the_closure_does_not_depend_on_the_seed():
+    closures = [
+        evaluate_paper(NOISY, Constants(), 2000, seed)["cs.seebeck"].extra["closure"]
+        for seed in range(20)
+    ]
+    assert np.std(closures) < 0.008  # or the budget would switch to Sobol indices by chance
