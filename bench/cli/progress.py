@@ -1,7 +1,5 @@
 """A run's progress in the terminal, from threads of its own: a blocked console stalls no run."""
 
-import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +8,7 @@ from threading import Event, Thread
 
 from rich.progress import BarColumn, Progress, TextColumn
 
+from bench.cli.keyboard import confirm_by_enter
 from bench.cli.terminal import console, show_preflight
 from bench.durations import format_duration
 from bench.running.measuring import Observer
@@ -18,6 +17,7 @@ from bench.store.writer import StoreWriter
 from sequences.session import Session
 
 _REFRESH = 0.2
+_PATIENCE = 2.0  # real seconds that a console is waited for
 
 
 class TerminalObserver(Observer):
@@ -25,7 +25,9 @@ class TerminalObserver(Observer):
         self._tag = "[simulated] " * simulated
 
     def checked(self, preflight: Preflight) -> None:
-        show_preflight(preflight)
+        thread = Thread(target=show_preflight, args=(preflight,), daemon=True)
+        thread.start()
+        thread.join(None if preflight.failures else _PATIENCE)
 
     @contextmanager
     def watching(self, session: Session, store: StoreWriter, folder: Path) -> Iterator[None]:
@@ -39,7 +41,7 @@ class TerminalObserver(Observer):
             yield
         finally:
             finished.set()
-            thread.join(timeout=2.0)
+            thread.join(_PATIENCE)
 
     def _display(self, session: Session, lines: SimpleQueue[str], finished: Event) -> None:
         columns = BarColumn(20), TextColumn("{task.description}", markup=False)
@@ -53,18 +55,17 @@ class TerminalObserver(Observer):
             redirect_stderr=False,
             disable=not terminal.is_terminal,
         )
-        task, announced, listening = bar.add_task(""), "", False
+        task, announced = bar.add_task(""), ""
         with suppress(OSError, ValueError), bar:
             while not (finished.wait(_REFRESH) and lines.empty()):
                 while not lines.empty():
                     terminal.print(lines.get(), soft_wrap=True)
-                if state.question and announced != state.question["id"]:
-                    announced = state.question["id"]
+                question = state.question
+                if question and announced != question["id"]:
+                    announced = question["id"]
+                    confirm_by_enter(session.controls, announced)
                     terminal.print("Press Enter when that is done.", style="bold")
-                    if not listening:
-                        listening = True
-                        Thread(target=_listen, args=(session,), daemon=True).start()
-                elif not terminal.is_terminal and not state.question and announced != state.step:
+                elif not terminal.is_terminal and not question and announced != state.step:
                     announced = state.step
                     terminal.print(self._describe(session))
                 text = f"{self._describe(session)}  {state.phase}"
@@ -78,11 +79,3 @@ class TerminalObserver(Observer):
         count = f"{min(state.steps_done + 1, state.steps_total)}/{state.steps_total}"
         held = f" ({state.state})" * (state.state not in ("measuring", "ended"))
         return f"{self._tag}{count} {state.title}{held}, {format_duration(state.seconds_left)} left"
-
-
-def _listen(session: Session) -> None:
-    """Enter confirms the question that is open then. A closed input confirms nothing."""
-    with suppress(OSError, ValueError, AttributeError):
-        while os.read(sys.stdin.fileno(), 1024) and session.progress.state != "ended":
-            if question := session.progress.question:
-                session.controls.answered = question["id"]

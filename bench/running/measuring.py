@@ -2,25 +2,29 @@
 
 import platform
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from bench.announcing import announcing_events
+from bench.running.guardian import Guardian
 from bench.running.lab import Lab
 from bench.running.locks import lock_folder, lock_instruments
-from bench.running.logfile import log_event, logging_to
+from bench.running.logfile import log, log_event, logging_to
 from bench.running.preflight import Preflight, PreflightError, connect, inspect
 from bench.running.protection import calm, protect
 from bench.running.pulse import pulse
+from bench.running.signals import catching_signals
 from bench.store.database import StoreError, holds_run
+from bench.store.location import refuse_network_drive
 from bench.store.process import this_process
 from bench.store.writer import StoreWriter
-from metrology.errors import InputError
+from metrology.errors import InputError, ThermobenchError
 from sequences.controls import Controls
+from sequences.safety import describe_unsafe
 from sequences.sequencer import Ending, Sequencer
 from sequences.session import Session
 
@@ -57,39 +61,71 @@ def carry_on(lab: Lab, folder: Path, observer: Observer, ask: bool = False) -> E
 def _measure(
     lab: Lab, folder: Path, observer: Observer, ask: bool, open_store: Callable[[], StoreWriter]
 ) -> Ending:
-    with ExitStack() as stack:
+    refuse_network_drive(folder)
+    controls, guardian = Controls(), None
+    with catching_signals() as signals, signals.stopping(controls), ExitStack() as stack:
         if lab.twins is None:
-            stack.enter_context(lock_instruments(lab.rig))
+            stack.enter_context(lock_instruments(lab.rig, folder))
+            guardian = stack.enter_context(Guardian(lab.bench, lab.rig, folder))
         stack.enter_context(lab)
         connected = list(connect(lab.rig))
-        found_on = calm(lab.rig)
-        preflight = inspect(lab, folder, connected)
-        observer.checked(preflight)
-        if preflight.failures:
-            raise PreflightError("\n".join([*preflight.failures, *found_on]))
-        store = stack.enter_context(open_store())
+        found_on, still_on = calm(lab.rig)
+        try:
+            if guardian:
+                guardian.brief()
+            preflight = inspect(lab, folder, connected, controls)
+            if controls.stop:
+                raise KeyboardInterrupt
+            observer.checked(preflight)
+            if preflight.failures or still_on:
+                raise PreflightError("\n".join([*preflight.failures, *found_on, *still_on]))
+            if guardian:
+                guardian.await_readiness()
+            store = stack.enter_context(open_store())
+            _refuse_other_instruments(store.get("instruments", {}), _instruments(lab))
+        except BaseException:
+            _note_found_on(folder, found_on)
+            raise
         stack.enter_context(logging_to(folder))
         store.listeners.append(log_event)
         stack.enter_context(announcing_events(lab.bench, store, folder))
-        session = _open_session(lab, store, ask)
+        session = _open_session(lab, store, controls, ask)
         for message in found_on:
             session.event("found_energised", message)
         for finding in preflight.findings:
             if finding.verdict == "warn":
                 session.event("preflight", f"{finding.subject}: {finding.detail}")
-        stack.enter_context(protect(lab, session, folder))
-        stack.enter_context(observer.watching(session, store, folder))
-        stack.enter_context(pulse(store, session, folder))
-        ending = Sequencer(session, lab.recipe.recipe.faults, preflight.durations).run()
-        with suppress(StoreError):  # a full disk: the run then reads as interrupted
-            store.set(status=ending.status, reason=ending.reason, process=None)
-        return ending
+        with (
+            observer.watching(session, store, folder),
+            pulse(store, session, folder),
+            protect(session, guardian) if guardian else nullcontext(),
+        ):
+            ending = Sequencer(session, lab.recipe.recipe.faults, preflight.durations).run()
+            if guardian and not ending.unsafe:
+                guardian.release()
+            with suppress(StoreError):  # a full disk: the run then reads as interrupted
+                store.set(status=ending.status, reason=ending.reason, process=None)
+    if guardian and guardian.unconfirmed is not None:
+        return replace(ending, unsafe=tuple(describe_unsafe(guardian.unconfirmed)))
+    return ending
 
 
-def _open_session(lab: Lab, store: StoreWriter, ask: bool) -> Session:
+def _note_found_on(folder: Path, messages: list[str]) -> None:
+    """For a start that goes no further: in the log, and in the store if there is one."""
+    if not messages:
+        return
+    with suppress(OSError, ThermobenchError):
+        folder.mkdir(parents=True, exist_ok=True)
+        with logging_to(folder):
+            for message in messages:
+                log.warning("found_energised: %s", message)
+        with StoreWriter.reopen(folder) as store:
+            for message in messages:
+                store.postscript("found_energised", message)
+
+
+def _open_session(lab: Lab, store: StoreWriter, controls: Controls, ask: bool) -> Session:
     """Bench time runs on through the gap since the last start, which is kept apart."""
-    instruments = _instruments(lab)
-    _refuse_other_instruments(store.get("instruments", {}), instruments)
     starts, events, last, gap = store.get("starts", 0), store.events(), store.last_time(), 0.0
     if events and lab.twins is None:
         since_event = (lab.rig.clock.utc() - datetime.fromisoformat(events[-1].utc)).total_seconds()
@@ -100,9 +136,9 @@ def _open_session(lab: Lab, store: StoreWriter, ask: bool) -> Session:
         process=this_process(),
         starts=starts + 1,
         idle_time=store.get("idle_time", 0.0) + gap,
-        instruments=instruments,
+        instruments=_instruments(lab),
     )
-    session = lab.session(store, Controls(), last + gap, ask)
+    session = lab.session(store, controls, last + gap, ask)
     if starts:
         session.event("resumed", f"after a gap of {gap:.0f} s; {len(store.done())} steps are done")
     else:

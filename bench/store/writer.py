@@ -6,7 +6,7 @@ import struct
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from threading import RLock
 from typing import Any
@@ -132,6 +132,19 @@ class StoreWriter(StoreReader):
         finally:
             for listener in self.listeners:
                 listener(Event(number, *fields))
+
+    def postscript(self, kind: str, message: str) -> Event:
+        """An event from outside the run, dated by the time that has passed since its last one."""
+        time, utc = self.last_time(), self.utc()
+        if events := self.events():
+            origin = datetime.fromisoformat(events[-1].utc) - timedelta(seconds=events[-1].time)
+            # A simulated clock runs ahead of ours, and neither may go back.
+            idle = max(0.0, (utc - origin).total_seconds() - time)
+            time, utc = time + idle, origin + timedelta(seconds=time + idle)
+            self.set(idle_time=self.get("idle_time", 0.0) + idle)
+        self.utc = lambda: utc
+        self.event(kind, message, time)
+        return self.events()[-1]
 
     def telemetry(self, time: float, values: Mapping[str, float]) -> None:
         if self._failure:
