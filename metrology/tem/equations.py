@@ -5,6 +5,18 @@ from typing import NamedTuple
 
 from metrology.arrays import Numeric
 
+PARAMETERS = {
+    "resistance": "Ω",
+    "seebeck_voltage": "V",
+    "seebeck": "V/K",
+    "thermal_resistance": "K/W",
+    "zt": "1",
+}
+UNITS = {"t_cold": "K", "delta_t": "K", "current": "A"} | {
+    f"{stimulus}.{name}": unit for stimulus in ("ss", "cs") for name, unit in PARAMETERS.items()
+}
+"""Of every quantity of a point, by the small signal (`ss`) and by the current sweep (`cs`)."""
+
 
 class Faces(NamedTuple):
     """Temperatures of the module's faces, and the heat that crosses them."""

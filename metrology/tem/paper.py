@@ -18,7 +18,7 @@ from metrology.fits import fit_line
 from metrology.results import Quantity
 from metrology.sensors import lm35
 from metrology.sensors.thermocouple import thermocouple
-from metrology.tem.equations import faces_from_plates, module_parameters
+from metrology.tem.equations import UNITS, faces_from_plates, module_parameters
 from metrology.tem.readings import ELECTRICAL, PLATES, Constants, PointReadings
 from metrology.uncertainty import Input, evaluate, line_sums, normal, rectangular
 from metrology.uncertainty.problem import Model
@@ -37,16 +37,6 @@ SOURCES = (
 """The ambient temperature enters no equation, so the first two always have a share of zero."""
 
 _USED = (*ELECTRICAL, "cold_junction", *PLATES)
-_PARAMETERS = {
-    "resistance": "Ω",
-    "seebeck_voltage": "V",
-    "seebeck": "V/K",
-    "thermal_resistance": "K/W",
-    "zt": "1",
-}
-UNITS = {"t_cold": "K", "delta_t": "K", "current": "A"} | {
-    f"{stimulus}.{name}": unit for stimulus in ("ss", "cs") for name, unit in _PARAMETERS.items()
-}
 
 
 def evaluate_paper(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from metrology.accuracy import Accuracy
 from metrology.arrays import Array
+from metrology.records import Record
 
 PLATES = ("t1", "t2", "t3", "t4")
 """Thermocouples from the cold-side sink to the hot-side sink. The module is between 2 and 3."""
@@ -21,6 +22,26 @@ class Segment:
     accuracy: Mapping[str, Accuracy]
     delays: Mapping[str, float] = field(default_factory=dict)
     """Seconds by which a channel is read after its scan's time."""
+    command: Array | None = None
+    """The current that was asked for at each scan, if a waveform was played."""
+
+    @classmethod
+    def from_record(cls, record: Record) -> "Segment":
+        return cls(
+            record.columns["time"],
+            {name: record.columns[name] for name in CHANNELS if name in record.columns},
+            {name: Accuracy(**limits) for name, limits in record.meta["accuracy"].items()},
+            record.meta.get("delays", {}),
+            record.columns.get("command"),
+        )
+
+    def mean(self, channel: str) -> float:
+        return float(self.volts[channel].mean())
+
+    def scatter(self, channel: str) -> float:
+        """Standard deviation of single readings; the data sheet's if there is only one."""
+        volts = self.volts[channel]
+        return float(volts.std(ddof=1)) if len(volts) > 1 else self.accuracy[channel].noise
 
 
 @dataclass(frozen=True)

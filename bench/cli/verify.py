@@ -1,0 +1,56 @@
+"""`thermobench verify`."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from bench.cli.options import Bench, Out, RecipeArgument
+
+
+def verify(
+    recipe: RecipeArgument,
+    benches: Annotated[
+        int, Option(min=1, max=100_000, metavar="N", help="How many benches to draw.")
+    ] = 100,
+    bench: Bench = None,
+    out: Out = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The first bench's seed.")] = 0,
+) -> None:
+    """Show how often the stated 95 % intervals hold the twins' truth.
+
+    Draws N simulated benches, each with its own instrument errors and device, runs the real
+    sequence and analysis on each, and writes coverage.json. This tests the software's
+    propagation, given the twins; it says nothing about hardware.
+
+    Example: thermobench verify tem-quick --benches 40
+    """
+    import json
+
+    from rich.progress import Progress
+
+    from bench import verification
+    from bench.cli.terminal import console, say, show_table
+    from bench.files import write_file
+    from bench.operations import new_folder, prepare_lab
+    from bench.report.blocks import Table
+
+    lab = prepare_lab(recipe, bench, sim=True)
+    path = (out or new_folder(f"verify-{lab.method.name}")) / "coverage.json"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with Progress(console=console(stderr=True)) as progress:
+        task = progress.add_task(f"{benches} simulated benches", total=benches)
+        seeds = range(seed, seed + benches)
+        found = verification.verify(
+            lab.recipe.document, lab.bench.document, seeds, lambda: progress.advance(task)
+        )
+    write_file(path, json.dumps({**found, "recipe": recipe, "first_seed": seed}, indent=1) + "\n")
+    rows = [
+        [name, f"{q['coverage']:.1%}", f"{q['z_rms']:.2f}", f"{100 * q['relative_u']:.2g}%"]
+        for name, q in found["quantities"].items()
+    ]
+    caption = "SIMULATED. Honest intervals cover about 95 %, with error/u near 1."
+    show_table(Table(["Quantity", "Coverage", "rms of error/u", "Median u"], rows, caption))
+    for failure in found["failures"]:
+        say(f"bench {failure['seed']} gave no result: {failure['cause']}", "yellow")
+    say(f"Written: {path}")
+    raise Exit(1 if found["failures"] else 0)

@@ -1,0 +1,117 @@
+"""A module run as one raw table, a row for each scan, and back."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from bench.methods.contract import RawTable
+from bench.tables import Column, Table, read_table
+from drivers.roles import Digitiser
+from metrology.errors import InputError
+from metrology.records import Record
+from metrology.tem.readings import CHANNELS, ELECTRICAL, PLATES
+from metrology.units import TEMPERATURE
+
+_OTHER_NAMES = {"load": ("vl", "load voltage"), "shunt": ("vs", "shunt voltage")}
+# A record's column: its role in a table, and its kind.
+_NUMBERS = {name: (f"v_{name}", "V") for name in CHANNELS} | {
+    "command": ("command", "A"),
+    "reference": ("reference", TEMPERATURE),
+    "reference_limit": ("reference_limit", "K"),
+    "resistance": ("resistance", "Ω"),
+    "resistance_limit": ("resistance_limit", "Ω"),
+}
+_THERMAL = ("cold_junction", *PLATES)
+_NEEDS = {
+    "steady": (*ELECTRICAL, *_THERMAL),
+    "ss": ELECTRICAL,
+    "cs": ELECTRICAL,
+    "response": (*ELECTRICAL, "command"),
+    "matching": ("load", "ambient", *_THERMAL),
+    "matching-reused": ("load", "ambient", *_THERMAL),
+    "shunt": ("resistance", "resistance_limit"),
+}
+_COLUMNS = [
+    Column("point", None),
+    Column("segment", None),
+    Column("time", "s"),
+    Column("repeat", None, required=False, allow_empty=True),
+    Column("skew", "s", required=False, allow_empty=True),
+    *(
+        Column(
+            role,
+            kind,
+            _OTHER_NAMES.get(name, ()),
+            required=name in _NEEDS["steady"],
+            allow_empty=True,
+        )
+        for name, (role, kind) in _NUMBERS.items()
+    ),
+]
+
+
+def read(source: RawTable) -> tuple[list[Record], list[str]]:
+    assert source.equipment is not None
+    table = read_table(source.path, _COLUMNS, source.options)
+    daq = source.equipment.instrument(source.wiring.daq, Digitiser)
+    accuracy = {name: asdict(daq.accuracy(c.range)) for name, c in source.wiring.channels}
+    repeats = table.text("repeat") if "repeat" in table else [""] * len(table)
+    segments = [segment.casefold() for segment in table.text("segment")]
+    groups: dict[tuple[str, str, str], list[int]] = {}
+    for row, key in enumerate(zip(table.text("point"), segments, repeats, strict=True)):
+        groups.setdefault(key, []).append(row)
+    records = [
+        _record(table, p, segment, rows, accuracy) for (p, segment, _), rows in groups.items()
+    ]
+    return records, table.notes
+
+
+def _record(table: Table, point: str, segment: str, rows: list[int], accuracy: Any) -> Record:
+    def refuse(row: int, cause: str) -> InputError:
+        return InputError(f"{table.name}, line {table.rows[rows[row]]}: {cause}")
+
+    if segment not in _NEEDS:
+        raise refuse(0, f"'{segment}' is not a segment; write steady, ss or cs")
+    time = table.numbers("time")[rows]
+    if (back := np.flatnonzero(np.diff(time) <= 0)).size:
+        raise refuse(back[0] + 1, f"the time does not increase within this '{segment}' segment")
+    columns = {"time": time - time[0]}
+    for name, (role, _) in _NUMBERS.items():
+        values = table.numbers(role)[rows] if role in table else np.full(len(rows), np.nan)
+        if np.isfinite(values).all():
+            columns[name] = values
+        elif name in _NEEDS[segment]:
+            raise refuse(int(np.isnan(values).argmax()), f"a '{segment}' row needs {role}")
+    if "reference" in columns:
+        columns.setdefault("reference_limit", np.zeros(len(rows)))
+    skew = np.nan_to_num(table.numbers("skew")[rows[0]]) if "skew" in table else 0.0
+    kind, _, reused = segment.partition("-")
+    meta = {"accuracy": accuracy, "delays": {"shunt": float(skew)}, "reused": bool(reused)}
+    return Record(f"point {point}" if point.isdigit() else point, kind, time[0], columns, meta)
+
+
+def write(records: Sequence[Record]) -> dict[str, list[Any]]:
+    used = {name: _NUMBERS[name] for name in _NUMBERS if any(name in r.columns for r in records)}
+    headings = {n: f"{role} [{'K' if k == TEMPERATURE else k}]" for n, (role, k) in used.items()}
+    table: dict[str, list[Any]] = {}
+    for record in records:
+        count = len(next(iter(record.columns.values())))
+        delays = record.meta.get("delays", {})
+        constant = {
+            "point": record.step,
+            "segment": record.kind + "-reused" * bool(record.meta.get("reused")),
+            # The nodes of a reused matching share one step, and differ in their set points.
+            "repeat": record.meta.get("repeat", record.meta.get("set_point", 1)),
+            "skew [s]": delays.get("shunt", 0.0) - delays.get("load", 0.0),
+        }
+        for heading, value in constant.items():
+            table.setdefault(heading, []).extend([value] * count)
+        # From each segment's start: hours added to microseconds would cost digits.
+        time = record.columns.get("time", np.arange(count, dtype=float))
+        table.setdefault("time [s]", []).extend(time.tolist())
+        for name, heading in headings.items():
+            values = record.columns[name].tolist() if name in record.columns else [None] * count
+            table.setdefault(heading, []).extend(values)
+    return table

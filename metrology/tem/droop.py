@@ -1,0 +1,83 @@
+"""How the Seebeck voltage droops when the current leaves its steady value.
+
+A charge q moves heat between the faces at once, and V_th by k·q. The ceramics then share that
+heat with the plates, so a fraction of the change fades with a time constant of tens of ms.
+"""
+
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from metrology.arrays import Array
+from metrology.errors import AnalysisError
+from metrology.tem.readings import Segment
+
+_TIME_CONSTANTS = np.geomspace(3e-3, 0.3, 41)
+_EDGE = 1e-3  # s after a step of the current that are left to the amplifier
+_LEAST_DOUBT = 1.25  # factor on the time constant: the response is identified at one temperature
+
+
+@dataclass(frozen=True)
+class Shape:
+    fading: float = 0.0
+    time_constant: float = 1.0
+
+    def regressor(self, time: Array, excess: Array) -> Array:
+        """The droop for k = 1. With nothing fading it is ∫(I − I_st)dt."""
+        lasting = (1 - self.fading) * _integral(time, excess)
+        if not self.fading:
+            return lasting
+        return lasting + self.fading * _integral(time, excess, self.time_constant)
+
+
+@dataclass(frozen=True)
+class Response:
+    """The best shape, and others that the evidence allows. Their spread goes into the budget."""
+
+    shape: Shape
+    rivals: tuple[Shape, ...]
+    rate: float = 0.0
+    """k/R, per second: how fast the droop grows against the ohmic voltage. Zero if unknown."""
+
+
+UNIDENTIFIED = Response(Shape(), tuple(Shape(0.7, tau) for tau in (0.02, 0.06, 0.2, 2.0)))
+
+
+def _integral(time: Array, values: Array, fades_in: float = np.inf) -> Array:
+    steps = np.diff(time)
+    keep = np.exp(-steps / fades_in)
+    pieces = steps * (values[:-1] * keep + values[1:]) / 2
+    if fades_in == np.inf:
+        return np.concatenate([[0.0], np.cumsum(pieces)])
+    pairs = zip(keep.tolist(), pieces.tolist(), strict=True)
+    return np.array(list(accumulate(pairs, lambda total, p: total * p[0] + p[1], initial=0.0)))
+
+
+def identify(segment: Segment, shunt: float) -> Response:
+    """From a square wave of current that starts at rest."""
+    time, current = segment.time, segment.volts["shunt"] / shunt
+    if segment.command is None:
+        raise AnalysisError("the response record lacks the commanded current")
+    edges = np.where(np.diff(segment.command, prepend=segment.command[0]) != 0, time, -np.inf)
+    calm = time - np.maximum.accumulate(edges) > _EDGE
+    excess = current - current[0]
+    charge = _integral(time, excess)
+    fixed = [np.ones_like(time), current, charge, _integral(time, charge)]
+    misfits, shapes, rates = [], [], []
+    for tau in _TIME_CONSTANTS.tolist():
+        design = np.column_stack([*fixed, _integral(time, excess, tau)])[calm]
+        fit = np.linalg.lstsq(design, segment.volts["load"][calm], rcond=None)[0]
+        _, resistance, lasting, _, fading = fit.tolist()
+        misfits.append(float(np.sum((segment.volts["load"][calm] - design @ fit) ** 2)))
+        shapes.append(Shape(min(1.0, max(0.0, fading / (lasting + fading or 1.0))), tau))
+        rates.append((lasting + fading) / (resistance or 1.0))
+    best = int(np.argmin(misfits))
+    if rates[best] <= 0:
+        return UNIDENTIFIED
+    ratio = _TIME_CONSTANTS / _TIME_CONSTANTS[best]
+    within_two_sigma = np.array(misfits) <= misfits[best] * (1 + 4 / calm.sum())
+    allowed = np.flatnonzero(
+        within_two_sigma | (np.abs(np.log(ratio)) <= np.log(_LEAST_DOUBT) + 0.02)
+    )
+    return Response(shapes[best], (shapes[allowed[0]], shapes[allowed[-1]]), rates[best])

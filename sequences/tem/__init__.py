@@ -1,0 +1,1 @@
+"""The procedure that characterises a thermoelectric module."""
