@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from bench.cli.monitor import Monitor, live_page
 from bench.cli.options import Bench, Out, RecipeArgument, RunFolder, Seed, Sim, Speed
 
 Ask = Annotated[
@@ -19,6 +20,7 @@ def run(
     seed: Seed = None,
     speed: Speed = None,
     ask: Ask = False,
+    monitor: Monitor = False,
 ) -> None:
     """Measure, analyse and report.
 
@@ -31,13 +33,22 @@ def run(
     from bench.cli.terminal import finish_run
     from bench.operations import new_folder, prepare_lab
     from bench.running.measuring import start
+    from bench.running.signals import catching_signals
 
     lab = prepare_lab(recipe, bench, sim, seed, speed)
     folder = out or new_folder(recipe)
-    raise Exit(finish_run(folder, start(lab, folder, TerminalObserver(lab.simulated), ask)))
+    with live_page(folder, monitor), catching_signals():
+        status = finish_run(folder, start(lab, folder, TerminalObserver(lab.simulated), ask))
+    raise Exit(status)
 
 
-def resume(folder: RunFolder, bench: Bench = None, speed: Speed = None, ask: Ask = False) -> None:
+def resume(
+    folder: RunFolder,
+    bench: Bench = None,
+    speed: Speed = None,
+    ask: Ask = False,
+    monitor: Monitor = False,
+) -> None:
     """Continue an interrupted run.
 
     Checks that bench and recipe are the same, settles again, and measures what is missing. Give
@@ -49,7 +60,10 @@ def resume(folder: RunFolder, bench: Bench = None, speed: Speed = None, ask: Ask
     from bench.cli.terminal import finish_run
     from bench.running.measuring import carry_on
     from bench.running.resuming import lab_to_resume
+    from bench.running.signals import catching_signals
 
     lab = lab_to_resume(folder, bench, speed)
-    ending = carry_on(lab, folder, TerminalObserver(lab.simulated), ask) if lab else None
-    raise Exit(finish_run(folder, ending))
+    with live_page(folder, monitor), catching_signals():
+        ending = carry_on(lab, folder, TerminalObserver(lab.simulated), ask) if lab else None
+        status = finish_run(folder, ending)
+    raise Exit(status)

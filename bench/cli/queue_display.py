@@ -1,0 +1,73 @@
+"""A queue in the terminal."""
+
+from pathlib import Path
+from threading import Thread
+
+from bench.analysis import Analysis
+from bench.cli.progress import TerminalObserver
+from bench.cli.terminal import say, show_preflight, show_results, show_table
+from bench.durations import format_duration
+from bench.queueing.checking import Outlook
+from bench.queueing.ledger import Ledger, holds_queue
+from bench.queueing.runner import QueueEnding, QueueObserver
+from bench.report.blocks import Table
+from bench.running.lab import Lab
+from bench.running.measuring import Observer
+from bench.running.preflight import Preflight, PreflightError
+
+_PATIENCE = 2.0  # real seconds that a console is waited for
+
+
+class QueueDisplay(QueueObserver):
+    """A console that is blocked, as by a selection in it, must not hold up the next run."""
+
+    def turn(self, ledger: Ledger, lab: Lab) -> Observer:
+        heading = f"\n{ledger.present_folder().name}: {ledger.describe()}"
+        _briefly(Thread(target=say, args=(heading, "bold"), daemon=True))
+        return TerminalObserver(lab.simulated)
+
+    def analysed(self, analysis: Analysis, folder: Path) -> None:
+        _briefly(Thread(target=show_results, args=(analysis, folder), daemon=True))
+
+    def trouble(self, message: str) -> None:
+        _briefly(Thread(target=say, args=(message, "bold red", True), daemon=True))
+
+
+def _briefly(printing: Thread) -> None:
+    printing.start()
+    printing.join(_PATIENCE)
+
+
+def show_outlook(ledger: Ledger, outlook: Outlook) -> None:
+    """Raises if the queue cannot start."""
+    preflight = Preflight(outlook.findings)
+    if preflight.findings:
+        show_preflight(preflight)
+    if preflight.failures:
+        raise PreflightError("\n".join(["no run was started:", *preflight.failures]))
+    if holds_queue(ledger.folder):
+        say(f"Going on with the queue in {ledger.folder}", "bold")
+    if not outlook.seconds:
+        return
+    rows = [
+        [ledger.run_folder(index).name, "unknown" if left is None else format_duration(left)]
+        for index, left in outlook.seconds.items()
+    ]
+    known = [left for left in outlook.seconds.values() if left is not None]
+    total = f"{'About' if len(known) == len(rows) else 'More than'} {format_duration(sum(known))}"
+    caption = f"{total} in all, from rehearsals on twins, and any wait for the operator."
+    show_table(Table(["Run", "Bench time"], rows, caption))
+
+
+def finish_queue(ledger: Ledger, ending: QueueEnding) -> int:
+    """Show how each run ended, and return the exit status."""
+    say(f"\nQueue in {ledger.folder}", "bold")
+    rows = [[ledger.run_folder(n).name, outcome] for n, outcome in enumerate(ledger.outcomes)]
+    show_table(Table(["Run", "Outcome"], rows))
+    if ending.stopped_by:
+        say(f"The queue stopped: {ending.stopped_by}.", "bold red", stderr=True)
+    complete = set(ledger.outcomes) == {"complete"}
+    if not complete:
+        hint = f'For what is missing, give the same command with --out "{ledger.folder}"'
+        say(hint, stderr=True)
+    return 130 if ending.interrupted else int(not complete or bool(ending.stopped_by))

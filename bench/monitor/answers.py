@@ -1,0 +1,99 @@
+"""The page's answers. However many ask, the store is read at most a few times a second."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from pathlib import Path
+from threading import Event, RLock
+from typing import Any
+
+from bench.monitor.condition import WAITING, Condition
+from bench.monitor.view import RunView
+from bench.outputs import plain
+from bench.queueing.ledger import Ledger, holds_queue
+from bench.running.commands import Command, send_command
+from bench.store.database import holds_run
+from metrology.errors import InputError, ThermobenchError
+
+FRESH_FOR = 0.25  # real seconds
+
+
+class Answers:
+    """Follows a run's folder, or whichever run is the present one in a queue's."""
+
+    def __init__(self, folder: Path) -> None:
+        self.last_visit = -float("inf")
+        self.closing = False
+        """The run that started this page is gone."""
+        self.told_the_end = Event()
+        self._folder = folder.resolve()
+        self._view: RunView | None = None
+        self._lock = RLock()
+        self._answers: dict[str, tuple[float, Any, bytes]] = {}
+
+    def state(self) -> bytes:
+        self.last_visit = time.monotonic()
+        return self._fresh("state", self._state)[1]
+
+    def levels(self, recent: bool) -> bytes:
+        def read() -> dict[str, Any]:
+            view = self._view
+            return view.levels(recent) if view else {"now": [], "figures": []}
+
+        return self._fresh(f"levels {recent}", read)[1]
+
+    def results(self) -> bytes:
+        return self._fresh("results", lambda: self._view and self._view.results.latest)[1]
+
+    def command(self, run: str, command: Command, subject: str) -> None:
+        """`run` is the one that the sender was looking at, so a late click never hits the next."""
+        with self._lock:
+            state = self._fresh("state", self._state)[0]
+            if not (self._view and state["condition"].running and state["run"] == run):
+                raise InputError("that run is not going on")
+            send_command(self._view.folder, command, subject)
+
+    def _fresh(self, name: str, read: Callable[[], Any]) -> tuple[Any, bytes]:
+        with self._lock:
+            if name not in self._answers or time.monotonic() > self._answers[name][0]:
+                content = read()
+                self._answers[name] = (time.monotonic() + FRESH_FOR, content, encode(content))
+            return self._answers[name][1:]
+
+    def _state(self) -> dict[str, Any]:
+        closing = self.closing
+        try:
+            state = self._read_state()
+        except ThermobenchError as error:
+            self._view = None
+            trouble = Condition("unreadable", "The run cannot be read", "alarm", str(error))
+            state = {"condition": trouble}
+        settled = state.get("steps_done") == state.get("steps_analysed")
+        if closing and settled and not state["condition"].running:
+            self.told_the_end.set()
+            return state | {"last": True}
+        return state
+
+    def _read_state(self) -> dict[str, Any]:
+        folder, queue = self._folder, ""
+        if holds_queue(folder):
+            ledger = Ledger.load(folder)
+            folder, queue = ledger.present_folder(), ledger.describe()
+        if self._view is None or self._view.folder != folder:
+            self._view = RunView(folder) if holds_run(folder) else None
+            self._answers.clear()
+        return (self._view.state() if self._view else {"condition": WAITING}) | {"queue": queue}
+
+
+def encode(content: Any) -> bytes:
+    return json.dumps(plain(_unpacked(content)), separators=(",", ":")).encode()
+
+
+def _unpacked(content: Any) -> Any:
+    """With blocks and conditions as plain mappings."""
+    if is_dataclass(content) and not isinstance(content, type):
+        return vars(content)
+    if isinstance(content, dict):
+        return {key: _unpacked(value) for key, value in content.items()}
+    return [_unpacked(item) for item in content] if isinstance(content, list) else content

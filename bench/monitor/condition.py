@@ -1,0 +1,72 @@
+"""How a run is doing, in the words that head the page."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from bench.durations import format_duration
+from bench.store.process import is_alive
+from bench.store.reader import StoreReader
+
+STALE_AFTER = 5.0  # real seconds; a run shows a sign of life four times a second
+
+Tone = Literal["good", "quiet", "attention", "alarm"]
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str
+    title: str
+    tone: Tone
+    detail: str = ""
+    running: bool = False
+    """Its process exists, so a command may reach it."""
+
+
+WAITING = Condition("waiting", "Checking the bench", "quiet", "The run has not started yet.")
+
+_RUNNING: dict[str, tuple[str, Tone, str]] = {
+    "starting": ("Starting", "quiet", ""),
+    "measuring": ("Measuring", "good", ""),
+    "paused": ("Paused", "attention", "On resuming, this step starts again."),
+    "suspended": ("Held by an interlock", "alarm", "It goes on by itself once that clears."),
+    "retrying": ("Waiting to retry", "attention", "The events below name the fault."),
+    "asking": ("Operator needed", "attention", ""),
+    "ended": ("Working", "quiet", ""),  # just ending, or just resumed
+}
+_ENDED: dict[str, tuple[str, Tone]] = {
+    "complete": ("Complete", "good"),
+    "incomplete": ("Ended with steps missing", "attention"),
+    "interrupted": ("Stopped", "attention"),
+    "failed": ("Failed", "alarm"),
+}
+_DIED = "The run has died"
+_RESUME = "'thermobench resume' continues it."
+_UNKNOWN_OUTPUTS = "Outputs may still be on: look at the bench, or run 'thermobench safe'."
+
+
+def judge(store: StoreReader, live: Mapping[str, Any], last_event: str) -> Condition:
+    # In this order, a run that ends between the two readings is not taken for dead.
+    alive, status = is_alive(store.get("process")), store.get("status")
+    if status == "interrupted" and last_event == "guardian":
+        return Condition("died", _DIED, "alarm", f"The guardian stepped in. {_RESUME}")
+    if status != "running":
+        title, tone = _ENDED[status]
+        reason = store.get("reason", "")
+        return Condition(status, title, tone, reason and f"{reason[0].upper()}{reason[1:]}.")
+    silent = _age(live["utc"]) if live else 0.0
+    if not (alive or is_alive(store.get("process"))):
+        when = f" {format_duration(silent)} ago" * bool(live)
+        detail = f"Its process vanished{when}. {_UNKNOWN_OUTPUTS} {_RESUME}"
+        return Condition("died", _DIED, "alarm", detail)
+    state = live.get("state", "starting")
+    stuck = max(silent, live.get("stalled_for", 0.0))
+    if stuck > STALE_AFTER and state != "ended":
+        detail = f"No progress for {format_duration(stuck)}; what is shown is that old."
+        return Condition("stale", "Stale", "alarm", f"{detail} {_UNKNOWN_OUTPUTS}", running=True)
+    return Condition(state, *_RUNNING[state], running=True)
+
+
+def _age(stamp: str) -> float:
+    return max(0.0, (datetime.now(UTC) - datetime.fromisoformat(stamp)).total_seconds())

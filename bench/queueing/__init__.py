@@ -1,0 +1,1 @@
+"""Several recipes in a row on one bench."""
