@@ -61,8 +61,8 @@ class Hold:
 
     def _trips(self, paused: bool) -> Iterator[InterlockError]:
         session = self._session
-        # Alarms are asked for by themselves too, or a level that has tripped would hide them.
-        for look in (session.look, lambda: session.watch.check_alarms(session.time)):
+        # Alarms afresh and apart: a level that has tripped must not hide one, nor old news.
+        for look in (session.look, lambda: session.watch.check_alarms(session.time, 0.0)):
             try:
                 look()
             except InterlockError as trip:
@@ -73,8 +73,6 @@ class Hold:
                 # A retry meets it again, under the fault policy. A pause may never end.
                 if paused:
                     yield InterlockError("sensor", str(fault))
-                return
-            else:
                 return
 
     def _suspend(self, trip: InterlockError) -> None:

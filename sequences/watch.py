@@ -33,8 +33,8 @@ class Watch:
         if trips:
             raise max(trips, key=self.stops)
 
-    def check_alarms(self, time: float) -> None:
-        if time - self._alarms_clear_at < _ALARM_PERIOD:
+    def check_alarms(self, time: float, period: float = _ALARM_PERIOD) -> None:
+        if time - self._alarms_clear_at < period:
             return
         for thermostat in self._thermostats:
             if alarm := thermostat.alarm():
