@@ -110,6 +110,8 @@ def reference_table(study: Study) -> Table:
         for each in study.comparisons
     ]
     headings = ["Data set", "Points", "Bias", f"RMS deviation, {unit}", "Outside its band"]
+    if not study.reference.banded:
+        headings, rows = headings[:-1], [row[:-1] for row in rows]
     caption = f"Against {study.reference.name}. A positive bias is larger in magnitude."
     return Table(headings, rows, caption)
 

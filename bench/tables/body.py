@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from bench.tables.cells import EMPTY, looks_numeric
-from bench.tables.grid import SPACE
+from bench.tables.grid import SPACE, left_out
 from bench.tables.instruments import ZEM
 from bench.tables.layout import Layout, is_comment
 from metrology.errors import InputError
+
+_SUMMARIES = frozenset(
+    {"total", "totals", "sum", "mean", "average", "avg", "median", "stdev", "std", "min", "max"}
+)
 
 
 def gather(
@@ -19,6 +23,7 @@ def gather(
     width = _checked_width(layout, notes)
     lines: list[int] = []
     remarks: list[int] = []
+    summaries: dict[str, list[int]] = {}
     columns: list[list[str]] = [[] for _ in indices]
     for line, cells in grid.rows():
         if line < first:
@@ -31,22 +36,25 @@ def gather(
             count < width and grid.separator == SPACE
         ):
             raise InputError(
-                f"{grid.name}, row {line} has {count} cells where the table has {width}, so its "
-                "columns cannot be told apart. Look for a decimal comma, or a missing or split cell"
+                f"{grid.name}, row {line} has {count} cell{'s' * (count > 1)} where the table has "
+                f"{width}, so its columns cannot be told apart. "
+                "Look for a decimal comma, or a missing or split cell"
             )
+        if (word := next(filter(None, cells)).rstrip(":").casefold()) in _SUMMARIES:
+            summaries.setdefault(word, []).append(len(lines))
         lines.append(line)
         for column, index in zip(columns, indices, strict=True):
             column.append(cells[index] if index < count else "")
+    # Many rows labelled `mean` are a data set of that name; a single one sums up the others.
+    for index in sorted((rows[0] for rows in summaries.values() if len(rows) == 1), reverse=True):
+        remarks.append(lines.pop(index))
+        for column in columns:
+            del column[index]
     if remarks:
-        notes.append(left_out(grid.name, remarks, "of remarks or repeated headings"))
+        notes.append(
+            left_out(grid.name, sorted(remarks), "of remarks, totals or repeated headings")
+        )
     return lines, columns
-
-
-def left_out(name: str, lines: Sequence[int], why: str) -> str:
-    shown = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5)
-    if len(lines) == 1:
-        return f"{name}: 1 row {why} was left out (row {shown})."
-    return f"{name}: {len(lines)} rows {why} were left out (rows {shown})."
 
 
 def _is_remark(cells: list[str], layout: Layout) -> bool:

@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Iterable
 
+from bench.tables.grid import FULL_WIDTH
+
 EMPTY = frozenset({"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none"})
 
-_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’Dd", "--   'ee")
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’Dd", "--   'ee") | FULL_WIDTH
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 
@@ -42,8 +44,8 @@ def read_number(cell: str, decimal: str | None) -> float:
             text = text.replace(mark, "")
         elif mark != (decimal or "."):
             raise ValueError(
-                f"could be a decimal or thousands: write the table with one decimal mark, "
-                f"as in {text.replace(mark, '')}.0 or {text.replace(mark, '.')}0"
+                f"could be {text.replace(mark, '.')} or {text.replace(mark, '')}: save the table "
+                "with decimal points and no thousands separators"
             )
     elif not _PLAIN.fullmatch(text):
         if cell.casefold() in EMPTY:

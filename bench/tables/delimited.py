@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from bench.tables.grid import SPACE, Grid, Row, trimmed
+from bench.tables.grid import SPACE, Grid, Row, left_out, trimmed
 from bench.tables.limits import MAX_TITLE_ROWS
 from metrology.errors import InputError
 
@@ -22,11 +22,24 @@ def delimited_grids(base: Grid, lines: list[str], first: int) -> Iterator[Grid]:
     head = "".join(lines[: 2 * MAX_TITLE_ROWS])
     for separator in base.separator or _SEPARATORS:
         if separator in head or base.separator:
-            rows = partial(_separated, lines, first, separator, base.name)
-            yield replace(base, rows=rows, separator=separator)
+            whole, notes = lines, base.notes
+            if _is_cut_short(lines, separator):
+                last = first + len(lines) - 1
+                whole, notes = (
+                    lines[:-1],
+                    (*notes, left_out(base.name, [last], "that is cut short")),
+                )
+            rows = partial(_separated, whole, first, separator, base.name)
+            yield replace(base, rows=rows, separator=separator, notes=notes)
     if not base.separator:
         for split in (_words, _wide_gaps, _phrases):
             yield replace(base, rows=partial(_spaced, lines, first, split), separator=SPACE)
+
+
+def _is_cut_short(lines: list[str], separator: str) -> bool:
+    """A last line with no line end and too few cells may have stopped inside a number."""
+    counts = [line.count(separator) for line in lines[-3:]]
+    return len(counts) == 3 and 0 < counts[2] < min(counts[:2])
 
 
 def _separated(lines: list[str], first: int, separator: str, name: str) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """Cells in rows, before anything is known about their meaning."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -8,6 +8,8 @@ Row: TypeAlias = tuple[int, list[str]]
 """A line number and its trimmed cells, without the empty ones at the end. Never empty."""
 
 SPACE = " "
+FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+"""Translates the wide digits, letters and brackets of East Asian keyboards."""
 
 
 @dataclass(frozen=True)
@@ -36,3 +38,10 @@ def trimmed(cells: list[str]) -> list[str]:
 def quoted(text: str) -> str:
     """A cell as it can stand in a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def left_out(name: str, lines: Sequence[int], why: str) -> str:
+    shown = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5)
+    if len(lines) == 1:
+        return f"{name}: 1 row {why} was left out (row {shown})."
+    return f"{name}: {len(lines)} rows {why} were left out (rows {shown})."

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from bench.tables.grid import FULL_WIDTH
 from bench.tables.request import Column
 from bench.text import LEGACY_ENCODING
 from metrology.units import Unit, find_column_unit
@@ -71,7 +72,7 @@ def key(name: str) -> str:
 
 
 def without_brackets(unit: str) -> str:
-    return unit.strip("()[]{}<> ")
+    return unit.translate(FULL_WIDTH).strip("()[]{}<> ")
 
 
 def read_unit(written: str, kind: str) -> Unit | None:

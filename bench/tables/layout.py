@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from bench.tables.cells import looks_numeric
-from bench.tables.grid import SPACE, Grid, Row
+from bench.tables.grid import FULL_WIDTH, SPACE, Grid, Row
 from bench.tables.headings import Heading, read_unit, without_brackets
 from bench.tables.limits import MAX_COLUMNS, MAX_TITLE_ROWS, enforce
 from bench.tables.request import Column, TableOptions
@@ -39,7 +39,7 @@ class Layout:
 def find_layout(grids: Iterable[Grid], columns: Sequence[Column], options: TableOptions) -> Layout:
     """The first row that names every required column above data, else the nearest thing."""
     required = {column.role for column in columns if column.required}
-    best: tuple[tuple[int, bool, float], Layout] | None = None
+    best: tuple[tuple[bool, int, float, bool], Layout] | None = None
     name, failure = "", None
     for grid in grids:
         name = grid.name
@@ -49,12 +49,12 @@ def find_layout(grids: Iterable[Grid], columns: Sequence[Column], options: Table
                 aligned = len(layout.headings) in (0, layout.width)
                 if named and named >= required and (aligned or grid.separator != SPACE):
                     return layout
-                rank = (len(named), *_regularity(layout))
+                rank = (layout.width > 1, len(named), _numeric_share(layout), aligned)
                 if best is None or rank > best[0]:
                     best = rank, layout
         except InputError as error:  # may hold only for this separator
             failure = failure or error
-    if failure and not (best and best[0][0]):
+    if failure and not (best and all(best[0][:2])):
         raise failure
     if best is None:
         raise NotThisTableError(
@@ -68,11 +68,9 @@ def _is_named(column: Column, headings: list[Heading], options: TableOptions) ->
     return any(h.is_called(chosen, column.kind) or h.means(column) for h in headings)
 
 
-def _regularity(layout: Layout) -> tuple[bool, float]:
-    """Whether the rows have several cells, and how much of them is numbers."""
+def _numeric_share(layout: Layout) -> float:
     cells = [cell for _, row in layout.sample for cell in row if cell]
-    share = sum(map(looks_numeric, cells)) / len(cells)
-    return layout.width > 1, share
+    return sum(map(looks_numeric, cells)) / len(cells)
 
 
 def _candidates(grid: Grid, columns: Sequence[Column]) -> Iterable[Layout]:
@@ -83,7 +81,8 @@ def _candidates(grid: Grid, columns: Sequence[Column]) -> Iterable[Layout]:
     budget, headed = _SEARCHED_CELLS, False
     for index, (_, cells) in enumerate(head[:-1]):
         words = sum(not looks_numeric(cell) for cell in cells if cell)
-        if words < 2 or any(map(looks_numeric, cells)) or _is_units(cells, columns, grid):
+        is_row = any(map(looks_numeric, cells)) and sum(map(_has_brackets, cells)) < 2
+        if words < 2 or is_row or _is_units(cells, columns, grid):
             continue
         header = [head[index]]
         if _is_units(head[index + 1][1], columns, grid):
@@ -95,9 +94,8 @@ def _candidates(grid: Grid, columns: Sequence[Column]) -> Iterable[Layout]:
         if any(_could_head(row, cells) for row in head[start:] if row[0] < sample[0][0]):
             continue
         layout = Layout(grid, _headings(header, grid), header, sample)
-        if 2 * len(cells) > layout.width or len(cells) > 2:
-            headed = headed or not any(is_data[:index]) or len(cells) >= layout.width
-            yield layout
+        headed = headed or len(cells) >= layout.width
+        yield layout
     if not headed and any(is_data):
         sample = [row for row, data in zip(head, is_data, strict=True) if data]
         yield Layout(grid, [], [], sample[:_SAMPLED_ROWS])
@@ -106,8 +104,12 @@ def _candidates(grid: Grid, columns: Sequence[Column]) -> Iterable[Layout]:
 def _could_head(row: Row, title: list[str]) -> bool:
     """A nearer row of as many names, some with units, makes the one above it a title."""
     cells = row[1]
-    bracketed = any(cell.endswith((")", "]")) for cell in cells)
+    bracketed = any(map(_has_brackets, cells))
     return bracketed and not is_comment(cells) and len(cells) >= len(title) and cells != title
+
+
+def _has_brackets(cell: str) -> bool:
+    return cell.endswith((")", "]"))
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -136,6 +138,6 @@ def _headings(header: list[Row], grid: Grid) -> list[Heading]:
     if below and (grid.separator != SPACE or len(below[0]) == len(names)):
         units |= {index: without_brackets(unit) for index, unit in enumerate(below[0])}
     return [
-        Heading(index, " ".join(name.split()), units.get(index, ""))
+        Heading(index, " ".join(name.translate(FULL_WIDTH).split()), units.get(index, ""))
         for index, name in enumerate(names)
     ]

@@ -11,6 +11,8 @@ MAX_LINE = 100_000
 MAX_TITLE_ROWS = 500
 """Rows above the headings, outside an instrument's marked header."""
 MAX_SHEETS = 2_000
+MAX_CELLS = 20_000_000
+"""Of a workbook, with the empty ones between."""
 
 
 def enforce(count: int, limit: int, what: str, name: str) -> None:

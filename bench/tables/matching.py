@@ -60,6 +60,9 @@ def match_columns(
                     f"although the file says {written}."
                 )
             written = given
+        elif given:
+            if unit != _given_unit(column.role, given, column.kind):
+                notes.append(f"{name}: {_describe(heading)} keeps its own unit, not {given}.")
         elif column.kind == "1" and written in ("", "1", "-"):
             unit = Unit(1.0)
         elif written and unit is None:
@@ -86,7 +89,9 @@ def _assign(
         if chosen := options.columns.get(column.role):
             if heading := _chosen(layout, column, chosen):
                 found[column.role] = heading
-            elif not options.shared:
+            elif options.shared:
+                notes.append(f"{name} has no column {quoted(chosen)}, so --column did not apply.")
+            else:
                 raise NotThisTableError(
                     f"{name} has no column {quoted(chosen)}; {_listing(layout)}"
                 )

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.tables.body import gather, left_out
+from bench.tables.body import gather
 from bench.tables.cells import decimal_marks, read_number
-from bench.tables.grid import Grid, quoted
+from bench.tables.grid import Grid, left_out, quoted
 from bench.tables.layout import Layout, NotThisTableError, find_layout
 from bench.tables.matching import Match, check_roles, match_columns
 from bench.tables.request import Column, TableOptions

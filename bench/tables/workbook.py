@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from bench.tables.grid import Grid, Row, trimmed
-from bench.tables.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_SHEETS, enforce
+from bench.tables.limits import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_SHEETS, enforce
 from metrology.errors import InputError
 
 
@@ -39,16 +39,16 @@ def _read_sheets(data: bytes, name: str) -> dict[str, list[Row]]:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     enforce(len(book.worksheets), MAX_SHEETS, "sheets", name)
     sheets: dict[str, list[Row]] = {}
-    total = 0
+    row_count = cell_count = 0
     sheet: Any
     for sheet in book.worksheets:
         if sheet.sheet_state != "visible":
             continue
         sheet.reset_dimensions()  # some programs declare a wrong size
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            total += 1
-            enforce(total, MAX_ROWS, "rows", name)
-            enforce(len(values), MAX_COLUMNS, "columns", name)
+            row_count, cell_count = row_count + 1, cell_count + len(values)
+            enforce(row_count, MAX_ROWS, "rows", name)
+            enforce(cell_count, MAX_CELLS, "cells", name)
             if cells := trimmed([_as_text(value) for value in values]):
                 sheets.setdefault(sheet.title, []).append((number, cells))
     return sheets

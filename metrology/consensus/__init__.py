@@ -1,1 +1,1 @@
-"""Consensus of Seebeck curves, after Lu and others, J. Res. NIST 114 (2009) 37."""
+"""Consensus of Seebeck curves, after Lu and others, J. Res. NIST 114 (2009)."""

@@ -80,6 +80,10 @@ def find_consensus(curves: Sequence[Curve], basis: Basis) -> Consensus:
     raw = column_means((fitted - mean) ** 2 + lone)
     variance = raw.copy()
     variance[count > 0] = smooth_variance(grid[count > 0], raw[count > 0])
+    thin, full = (count > 0) & (count < FEWEST_CURVES), count >= FEWEST_CURVES
+    if full.any():  # the band must not close just because the other curves have ended
+        nearby = np.interp(grid[thin], grid[full], variance[full])
+        variance[thin] = np.maximum(variance[thin], nearby)
     return Consensus(sets, fit, grid, fitted, mean, variance)
 
 

@@ -8,6 +8,7 @@ from metrology.arrays import Array
 from metrology.consensus.bases import Basis
 
 _CANDIDATES = np.linspace(0, 1, 240)
+_MOST_GAIN = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,8 @@ class RidgeFit:
 
 
 def fit_ridge(temperature: Array, seebeck: Array, basis: Basis) -> RidgeFit:
-    scales = basis.column_scales
-    coefficients, k = solve_ridge(basis.design(temperature) / scales, seebeck)
-    low, high = float(temperature.min()), float(temperature.max())
-    return RidgeFit(basis, coefficients / scales, k, low, high)
+    problem = _Problem(temperature, seebeck, basis)
+    return problem.fit(problem.cross_validated_k())
 
 
 def fit_pooled(temperature: Array, seebeck: Array, basis: Basis) -> RidgeFit:
@@ -38,36 +37,49 @@ def fit_pooled(temperature: Array, seebeck: Array, basis: Basis) -> RidgeFit:
 
     Cross-validation would take the laboratories' offsets for noise, and shrink the curve for them.
     """
-    scales, low, high = basis.column_scales, float(temperature.min()), float(temperature.max())
-    left, singular, right = _decompose(basis.design(temperature) / scales)
-    between = basis.design(np.linspace(low, high, 100)) / scales
-    if np.sum((between @ right.T / singular) ** 2, axis=1).max() > 1:
-        return fit_ridge(temperature, seebeck, basis)
-    return RidgeFit(basis, right.T @ (left.T @ seebeck / singular) / scales, 0.0, low, high)
+    problem = _Problem(temperature, seebeck, basis)
+    return problem.fit(0.0 if problem.gain(np.zeros(1))[0] <= 1 else problem.cross_validated_k())
 
 
-def solve_ridge(design: Array, y: Array) -> tuple[Array, float]:
-    """The coefficients, and the k that minimises GCV(k) = n·‖(I − A)y‖²/tr(I − A)².
+class _Problem:
+    """The design as U·diag(δ)·Vᵀ. k = 0 gives the Moore-Penrose solution."""
 
-    k = 0 stands for the Moore-Penrose solution. It competes where it leaves a residual to judge.
-    """
-    left, singular, right = _decompose(design)
-    projected, squares = left.T @ y, singular**2
-    spare = len(y) - len(singular)
-    unexplained = np.sum((y - left @ projected) ** 2) if spare else 0.0
+    def __init__(self, temperature: Array, y: Array, basis: Basis) -> None:
+        self._basis, self._range = basis, (float(temperature.min()), float(temperature.max()))
+        design = self._design(temperature)
+        left, singular, right = np.linalg.svd(design, full_matrices=False)
+        kept = singular > singular[0] * max(design.shape) * np.finfo(float).eps
+        self._singular, self._right = singular[kept], right[kept]
+        self._projected = left[:, kept].T @ y
+        self._spare = len(y) - len(self._singular)
+        residuals = y - left[:, kept] @ self._projected
+        self._unexplained = residuals @ residuals if self._spare else 0.0
 
-    least = 1e-6 * squares[-1]
-    ks = least * (squares[0] / least) ** _CANDIDATES
-    if spare:
-        ks[0] = 0.0
-    removed = ks[:, None] / (squares + ks[:, None])
-    gcv = (unexplained + removed**2 @ projected**2) / (spare + removed.sum(axis=1)) ** 2
-    k = float(ks[np.argmin(gcv)])
-    return right.T @ (singular / (squares + k) * projected), k
+    def fit(self, k: float) -> RidgeFit:
+        scaled = self._right.T @ (self._singular / (self._singular**2 + k) * self._projected)
+        return RidgeFit(self._basis, scaled / self._basis.column_scales, k, *self._range)
 
+    def gain(self, ks: Array) -> Array:
+        """For each k, the fit's largest u anywhere in its range, over that of one point."""
+        between = self._design(np.linspace(*self._range, 50)) @ self._right.T
+        filters = self._singular / (self._singular**2 + ks[:, None])
+        return np.asarray(np.sqrt((filters**2 @ between.T**2).max(axis=1)))
 
-def _decompose(design: Array) -> tuple[Array, Array, Array]:
-    """U, δ and Vᵀ, without the singular values that are only rounding."""
-    left, singular, right = np.linalg.svd(design, full_matrices=False)
-    kept = singular > singular[0] * max(design.shape) * np.finfo(float).eps
-    return left[:, kept], singular[kept], right[kept]
+    def cross_validated_k(self) -> float:
+        """The k with the least GCV(k) = n·‖(I − A)y‖²/tr(I − A)², among those of modest gain.
+
+        GCV looks only at the points. With repeats at a few temperatures it may follow the slopes
+        of their noise, and swing far off between them.
+        """
+        squares = self._singular**2
+        least = 1e-6 * squares[-1]
+        ks = least * (squares[0] / least) ** _CANDIDATES
+        if self._spare:  # otherwise k = 0 leaves no residual to judge
+            ks[0] = 0.0
+        removed = ks[:, None] / (squares + ks[:, None])
+        misses = self._unexplained + removed**2 @ self._projected**2
+        gcv = misses / (self._spare + removed.sum(axis=1)) ** 2
+        return float(ks[np.argmin(np.where(self.gain(ks) <= _MOST_GAIN, gcv, np.inf))])
+
+    def _design(self, temperature: Array) -> Array:
+        return self._basis.design(temperature) / self._basis.column_scales

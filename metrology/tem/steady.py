@@ -99,7 +99,7 @@ def analyse_steady(points: SteadyPoints, tolerances: Tolerances, trials: int) ->
     if tolerances == Tolerances():
         results.warnings.append(
             "The uncertainties hold the points' scatter alone. State the rig's calibration under "
-            "`tolerances` in a recipe to include it."
+            "'tolerances' in a recipe to include it."
         )
     return results
 
