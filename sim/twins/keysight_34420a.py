@@ -1,0 +1,55 @@
+"""The 34420A's twin. A plant sets `voltage`, the true value at channel 1."""
+
+import math
+from collections.abc import Callable
+
+from drivers.instrument import InstrumentSettings
+from drivers.keysight_34420a import NPLCS, RANGES, accuracy
+from sim.twins.meter import MAINS, MeterErrors
+from sim.twins.scpi import ScpiError, ScpiTwin, command, number
+from sim.world import World
+
+_FULL_SCALE = 1.2
+_FASTEST = 0.02
+
+
+class Keysight34420ATwin(ScpiTwin):
+    served_as = "gpib"
+    identity = "HEWLETT-PACKARD,34420A,0,9.0-5.0-2.0"
+
+    def __init__(self, name: str, settings: InstrumentSettings, world: World) -> None:
+        super().__init__(name, settings, world)
+        self.voltage: Callable[[], float] = lambda: 0.0
+        self._meter = MeterErrors(name, world)
+
+    def reset(self) -> None:
+        self._range: float | None = None
+        self._nplc = 10.0
+
+    @command("CONFigure[:VOLTage][:DC]")
+    def _configure(self, largest: str, resolution: str = "DEF", channel: str = "(@FRONT1)") -> None:
+        if resolution not in ("DEF", "MAX") or channel != "(@FRONT1)":
+            raise ScpiError(-224, "Illegal parameter value")
+        holding = [span for span in RANGES if abs(number(largest)) <= span]
+        if not holding:
+            raise ScpiError(-222, "Data out of range")
+        self._range, self._nplc = min(holding), _FASTEST if resolution == "MAX" else 10.0
+
+    @command("[SENSe:]VOLTage[:DC]:NPLCycles")
+    def _set_nplc(self, cycles: str) -> None:
+        if number(cycles) not in (_FASTEST, 0.2, *NPLCS):
+            raise ScpiError(-222, "Data out of range")
+        self._nplc = number(cycles)
+
+    @command("READ?")
+    def _read(self) -> str:
+        self.require_remote()
+        self.world.clock.sleep(self._nplc / MAINS)
+        self.sync()
+        true = self.voltage()
+        self.world.clock.sleep(self._nplc / MAINS)
+        spans = [self._range] if self._range else RANGES
+        span = next((s for s in spans if abs(true) <= _FULL_SCALE * s), None)
+        if self.strikes("overload") or span is None:
+            return f"{math.copysign(9.9e37, true):+.8E}"
+        return f"{self._meter.read('DCV', true, accuracy(span, self._nplc)):+.8E}"
