@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 
-from drivers.errors import SetupError
 from metrology.errors import InputError
 from sim.serve.clock import LabClock
 from sim.serve.control import Operator, talk_control
+from sim.serve.daqmx import serve_daqmx
 from sim.serve.listener import HOST, Listener, chunks
 from sim.serve.modbus import talk_modbus
 from sim.serve.prologix import talk_prologix
@@ -49,22 +49,12 @@ class TwinServer:
             scheme = "socket://" if twin.settings.protocol == "rtu" else ""
             return {"address": f"{scheme}{HOST}:{port}"}
         if isinstance(twin, NiUsb6361Twin):
-            return {"grpc": self._serve_board(twin)}
+            address, stop = serve_daqmx(twin, self._clock)
+            self._running.callback(stop)
+            return {"grpc": address}
         if twin.settings.depends_on() and not twin.settings.resources():
             return {}  # reached through another instrument
         raise InputError(f"the twin of '{twin.name}' has no kind of link that can be served")
-
-    def _serve_board(self, twin: NiUsb6361Twin) -> str:
-        try:
-            from sim.serve.daqmx import serve_daqmx
-
-            address, stop = serve_daqmx(twin, self._clock)
-        except ImportError as error:
-            raise SetupError(
-                twin.name, 'serving the board needs gRPC: pip install "thermobench[grpc]"'
-            ) from error
-        self._running.callback(stop)
-        return address
 
     def _serve_messages(self, twin: MessageTwin) -> dict[str, str]:
         if twin.served_as == "gpib":
