@@ -1,0 +1,1 @@
+"""Effective efficiency of an RF power sensor, from a microcalorimeter's thermopile."""

@@ -1,0 +1,24 @@
+"""What the analysis takes from the recipe and the bench file."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Way = Literal["fit", "end", "single-cycle"]
+
+FEWEST_READINGS = 8
+SHORTEST_FIT = 1.0  # time constants
+SHORTEST_FOR_END = 10.0
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    way: Way
+    """How the asymptotes are found."""
+    time_constant: float
+    """Nominal: it counts only where the readings give none."""
+    zero_duration: float
+    drift_bound: float
+    levelling_tolerance: float
+    """Counts only where the sensor's output was not recorded."""
+    half_power_tolerance: float
+    lf_tolerance: float

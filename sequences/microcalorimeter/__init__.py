@@ -1,0 +1,1 @@
+"""Power substitution in a microcalorimeter: recipe, wiring and procedure."""

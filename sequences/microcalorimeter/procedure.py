@@ -1,0 +1,182 @@
+"""The sensor's zero, levelling and cycles; then the short's zero, LF check and cycles."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from statistics import fmean
+
+from metrology.microcalorimeter.stretches import name_frequency
+from sequences.errors import ProcedureError, StepError
+from sequences.interlocks import Interlock, Levels, Limit
+from sequences.journal import History
+from sequences.microcalorimeter.chain import Chain, Load, Path, PowerLimit
+from sequences.microcalorimeter.levelling import LEVELLING, Levelling
+from sequences.microcalorimeter.limits import check_recipe
+from sequences.microcalorimeter.loads import have_fitted, sensor_answers
+from sequences.microcalorimeter.recipe import MicrocalorimeterRecipe
+from sequences.microcalorimeter.recorder import Recorder
+from sequences.microcalorimeter.reuse import Reuse
+from sequences.microcalorimeter.wiring import MicrocalorimeterWiring
+from sequences.plan import Archive, Equipment, Procedure, Step
+from sequences.session import Session
+
+_ATTENTIVE = 10.0  # s between looks while waiting for a person or a retry
+_LONGEST_PERIOD = 120.0
+_STRAY = 0.03  # of the levelled output; more is a fault, not the generator's drift
+_SENSOR_HEATING = 5e-3  # V/W; a sensor gives several times this, and a short next to nothing
+_COOLING = 10.0  # time constants
+
+
+class MicrocalorimeterProcedure(Procedure):
+    def __init__(
+        self,
+        recipe: MicrocalorimeterRecipe,
+        wiring: MicrocalorimeterWiring,
+        equipment: Equipment,
+        archive: Archive,
+    ) -> None:
+        self._recipe = recipe
+        self._wiring = wiring
+        self._chain = Chain(wiring, equipment)
+        check_recipe(recipe, wiring, self._chain)
+        self._reuse = Reuse(recipe, archive)
+        self._plan = list(self._every_step())
+        self._levelled: dict[float, Mapping[str, float]] = {}
+        self._warm_at = -math.inf
+        self.period = _ATTENTIVE
+
+    def steps(self, history: History) -> Sequence[Step]:
+        return self._plan
+
+    def levels(self) -> Levels:
+        return self._chain.levels()
+
+    def interlocks(self) -> Sequence[Interlock]:
+        w = self._wiring
+        return [
+            PowerLimit("power", "power", "W", high=w.max_power),
+            Limit("temperature", "thermostat", "K", w.min_temperature, w.max_temperature, 0.01),
+        ]
+
+    def forget(self) -> None:
+        self._chain.path, self.period = None, _ATTENTIVE
+
+    def _every_step(self) -> Iterator[Step]:
+        recipe = self._recipe
+        if self._reuse:
+            yield Step("reuse", "Copy from earlier runs", self._reuse.copy, 1.0, required=True)
+        yield Step("sensor/zero", "Zero with the sensor", self._zero, recipe.zero.duration, True)
+        # All at once, so that a frequency out of reach shows in the first hour.
+        for hertz in recipe.frequencies:
+            title, action = f"Levelling at {name_frequency(hertz)}", partial(self._level, hertz)
+            yield Step(f"levelling/{hertz:.0f}", title, action, 180.0, True, {"frequency": hertz})
+        yield from self._cycles("sensor", recipe.frequencies)
+        if lacking := [hertz for hertz in recipe.frequencies if hertz not in self._reuse.shorts]:
+            estimate = _COOLING * self._wiring.time_constant + 2 * recipe.half_cycle
+            yield Step(
+                "short/zero", "Zero and LF check with the short", self._check, estimate, True
+            )
+            yield from self._cycles("short", lacking)
+
+    def _cycles(self, load: Load, frequencies: Sequence[float]) -> Iterator[Step]:
+        recipe = self._recipe
+        for hertz in frequencies:
+            for number in range(1, recipe.cycles + 1):
+                first = (load, hertz, number) == ("sensor", frequencies[0], 1)
+                yield Step(
+                    f"{load}/{hertz:.0f}/{number}",
+                    f"{name_frequency(hertz)} with the {load}, cycle {number} of {recipe.cycles}",
+                    partial(self._cycle, load, hertz),
+                    2 * recipe.half_cycle + first * recipe.lead_in,
+                    position={"frequency": hertz},
+                )
+
+    def _begin(self, session: Session, load: Load) -> Recorder:
+        self.period = _ATTENTIVE
+        if self._chain.load != load:
+            self._warm_at = -math.inf
+        have_fitted(session, self._chain, load)
+        self.period = min(self._recipe.interval, _LONGEST_PERIOD)
+        return Recorder(session, self._chain, self._recipe)
+
+    def _zero(self, session: Session) -> None:
+        if self._chain.load is None and sensor_answers(
+            session, self._chain, self._recipe, self._wiring.sensor_sensitivity
+        ):
+            self._chain.load = "sensor"
+        self._begin(session, "sensor").come_to_rest(self._wiring.time_constant)
+
+    def _level(self, hertz: float, session: Session) -> None:
+        self._begin(session, "sensor")
+        Levelling(session, self._chain, self._recipe, hertz).level(self._wiring.sensor_sensitivity)
+
+    def _check(self, session: Session) -> None:
+        recipe, recorder = self._recipe, self._begin(session, "short")
+        recorder.come_to_rest(self._wiring.time_constant)
+        session.phase("LF check: on")
+        level = self._chain.feed(session, "lf", recipe.reference_frequency, recipe.power)
+        self._require_short(recorder.readings(recipe.half_cycle, level=level), level)
+        session.phase("LF check: off")
+        self._chain.switch_off(session)
+        for _ in recorder.readings(recipe.half_cycle):
+            self._warm_at = session.time
+
+    def _require_short(self, readings: Iterator[Levels], level: float) -> None:
+        start = next(readings)["thermopile"]
+        for levels in readings:
+            if abs(moved := levels["thermopile"] - start) > _SENSOR_HEATING * level:
+                raise ProcedureError(
+                    f"LF has moved the thermopile by {1e6 * abs(moved):.1f} µV, as it does with a "
+                    "sensor: fit the reflecting load, then resume"
+                )
+
+    def _cycle(self, load: Load, hertz: float, session: Session) -> None:
+        recorder, levelled = self._begin(session, load), self._levelling(session, hertz)
+        half = self._recipe.half_cycle
+        hf_level, lf_level = levelled["hf_level"], levelled["lf_level"]
+
+        def hold(phase: str, path: Path, watts: float, seconds: float) -> list[float]:
+            session.phase(phase)
+            tuned = hertz if path == "hf" else self._recipe.reference_frequency
+            level, outputs = self._chain.feed(session, path, tuned, watts), []
+            for levels in recorder.readings(seconds, hertz, level):
+                if load == "sensor":
+                    outputs.append(levels["sensor_output"] - levelled["zero"])
+                    _require_levelled(path, outputs[-1] / levelled["hf_output"])
+            return outputs
+
+        if load == "sensor":
+            expected = abs(levelled["hf_output"]) / self._wiring.sensor_sensitivity
+            session.shown["power.target"] = expected
+        if (lead_in := self._lead_in(session)) >= self._recipe.interval:
+            hold("lead-in under LF", "lf", lf_level, lead_in)
+        try:
+            outputs = hold("HF", "hf", hf_level if load == "sensor" else hf_level / 2, half)
+            if outputs:  # follow whatever the HF generator has drifted since levelling
+                lf_level *= fmean(outputs) / levelled["lf_output"]
+            hold("LF", "lf", min(lf_level, self._chain.sources["lf"].max_power), half)
+        finally:
+            self._warm_at = session.time
+        session.shown.clear()
+
+    def _lead_in(self, session: Session) -> float:
+        """What leaves the calorimeter as near its working point as a whole lead-in from cold."""
+        tau = self._wiring.time_constant
+        idle = session.time - self._warm_at
+        if self._chain.path or (self._chain.load == "short" and idle < math.inf):
+            return 0.0
+        return self._recipe.lead_in + tau * math.log(-math.expm1(-max(idle, 1.0) / tau))
+
+    def _levelling(self, session: Session, hertz: float) -> Mapping[str, float]:
+        if hertz not in self._levelled:
+            metas = [record.meta for record in session.journal.records(LEVELLING)]
+            self._levelled = {m["frequency"]: m["levelled"] for m in metas if "levelled" in m}
+        return self._levelled[hertz]
+
+
+def _require_levelled(path: Path, ratio: float) -> None:
+    if abs(ratio - 1) > _STRAY:
+        raise StepError(
+            f"under {path.upper()} the sensor reads {100 * ratio:.1f} % of its levelled output; "
+            "check the switch, the generator and the sensor"
+        )
