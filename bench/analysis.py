@@ -82,7 +82,15 @@ def analyse_table(
     with path.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
     about = replace(_about(recipe, bench), source=path.name, checksum=checksum)
+    about = replace(about, simulated=_exported_from_simulation(path))
     return Analysis(method, evidence, results, _judged(about, results))
+
+
+def _exported_from_simulation(path: Path) -> bool:
+    """Our own raw export ends each row with the column `simulated`."""
+    with path.open("rb") as file:
+        heading, row = (file.readline(10_000).strip().lower() for _ in range(2))
+    return heading.endswith(b"simulated") and row.endswith(b"true")
 
 
 def join_truth(method: MeasuringMethod[Any, Any, Any], results: Results, truths: Truths) -> None:

@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,14 @@ import numpy as np
 from bench.about import About
 from bench.files import WriteError, write_file
 from bench.report.blocks import Section
-from metrology.results import Quantity, Results
+from metrology.errors import InputError
+from metrology.results import Point, Quantity, Results
 
 FORMAT = 1
 REPORT = "report.html"
+
+_TOLD = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
+_ESSENTIALS = ("value", "unit", "u", "low", "high")
 
 
 def write_outputs(
@@ -53,11 +57,10 @@ def results_document(about: About, results: Results) -> Any:
         }
         for point in results.points
     ]
-    told = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
     return plain(
         {"format": FORMAT, "method": about.method, "status": about.status}
         | {"simulated": about.simulated, "instrument_time_s": about.instrument_time}
-        | {key: getattr(about, key) for key in told}
+        | {key: getattr(about, key) for key in _TOLD}
         | {
             "software": version("thermobench"),
             "warnings": results.warnings,
@@ -71,8 +74,35 @@ def results_document(about: About, results: Results) -> Any:
     )
 
 
+def read_results(folder: Path) -> tuple[About, Results]:
+    """Back from `results.json`, without the details that only reports use."""
+    path = folder / "results.json"
+    if not path.is_file():
+        raise InputError(f"{folder} holds neither a run nor results")
+
+    def quantity(stored: dict[str, Any]) -> Quantity:
+        essentials: list[Any] = [math.nan if stored[k] is None else stored[k] for k in _ESSENTIALS]
+        return replace(Quantity(*essentials), budget=stored["budget"])
+
+    def quantities(stored: dict[str, Any]) -> dict[str, Quantity]:
+        return {name: quantity(fields) for name, fields in stored.items()}
+
+    try:
+        stored = json.loads(path.read_text(encoding="utf-8-sig"))
+        if stored["format"] > FORMAT:
+            raise ValueError("a newer thermobench wrote it")
+        told = {key: stored[key] for key in ("status", "simulated", *_TOLD)}
+        points = [
+            Point(quantities(p["quantities"]), p["flags"], p["step"]) for p in stored["points"]
+        ]
+        results = Results(points, quantities(stored["summary"]), stored["warnings"])
+        return About(stored["method"], "", **told), results
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+
+
 def _quantity(quantity: Quantity) -> dict[str, Any]:
-    fields = {key: getattr(quantity, key) for key in ("value", "unit", "u", "low", "high")}
+    fields = {key: getattr(quantity, key) for key in _ESSENTIALS}
     truth = {} if quantity.truth is None else {"truth": quantity.truth}
     return fields | {"budget": dict(quantity.budget), **quantity.extra} | truth
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from drivers.instrument import Instrument
-from metrology.settings import Settings
+from metrology.settings import SettingError, Settings
 
 Action = Literal["stop", "suspend"]
 
@@ -15,6 +15,10 @@ class Plays:
     """Marks a key that names an instrument: `chamber: Annotated[str, Plays(Thermostat)]`."""
 
     role: type[Instrument]
+
+
+class WiringError(SettingError):
+    """A procedure's complaint about a key of its section of the bench file."""
 
 
 class InterlockActions(Settings):

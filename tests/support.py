@@ -14,3 +14,24 @@ PUBLIC = Path(os.environ.get("THERMOBENCH_PUBLIC_DATA", ROOT.parent / "shared" /
 needs_public_data = pytest.mark.skipif(
     not PUBLIC.is_dir(), reason="other laboratories' files are absent: set THERMOBENCH_PUBLIC_DATA"
 )
+
+
+def bundled_text(kind, name):
+    return (ROOT / "config" / kind / f"{name}.yaml").read_text(encoding="utf-8")
+
+
+def edited(text, *changes):
+    """The text with each (old, new) pair applied; every `old` must be there."""
+    for old, new in changes:
+        assert old in text, old
+        text = text.replace(old, new)
+    return text
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def results_of(folder):
+    return json.loads((folder / "results.json").read_text(encoding="utf-8"))

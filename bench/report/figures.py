@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any, Literal
 
 import numpy as np
@@ -11,12 +12,12 @@ from bench.report.blocks import Figure
 
 Trace = dict[str, Any]
 
-# Okabe and Ito's set, which colour-blind readers can tell apart, then four more for long budgets.
+# Okabe and Ito's set, which colour-blind readers can tell apart, then more for long budgets.
 COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#f0e442"),
-    *("#882255", "#999933", "#332288", "#aaaaaa"),
+    *("#882255", "#999933", "#332288", "#44aa99", "#8c510a", "#b2df8a"),
 )
-_SMALLEST_SHARE = 0.01
+_SMALLEST_SHARE, _GREY = 0.01, "#aaaaaa"
 
 
 def label(text: str) -> str:
@@ -121,18 +122,20 @@ def budget_bars(caption: str, budgets: Mapping[str, Mapping[str, float]]) -> Fig
     if rest := [share for source, share in shares.items() if source not in shown]:
         shown["others"] = np.sum(rest, axis=0)
     names = [label(name) for name in budgets]
+    # By place among all the sources, so that each keeps its colour from figure to figure.
+    inks = dict(zip(sources, cycle(COLOURS)))
     traces = [
         {"type": "bar", "orientation": "h", "name": label(source.replace("_", " "))}
-        | {"y": names, "x": _numbers(100 * share)}
+        | {"y": names, "x": _numbers(100 * share), "marker": {"color": inks.get(source, _GREY)}}
         for source, share in shown.items()
     ]
     figure = plot(caption, traces, "share of the variance, %", "", wide=True)
     figure.layout["yaxis"] |= {"type": "category", "autorange": "reversed", "showgrid": False}
-    figure.layout.update(barmode="relative", showlegend=True, height=130 + 24 * len(names))
+    figure.layout.update(barmode="relative", showlegend=True, height=170 + 24 * len(names))
     return figure
 
 
 def _axis(title: str, log: bool) -> dict[str, Any]:
     look = {"automargin": True, "zeroline": False, "gridcolor": "#e8e8e8", "showline": True}
-    scale = {"type": "log", "dtick": "D2"} if log else {}
+    scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"} if log else {}
     return {"title": {"text": label(title)}, "exponentformat": "e", **look, **scale}

@@ -8,8 +8,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from drivers.served_clock import ServedClock
-
 from bench.config.bench_file import BenchFile
 from bench.config.recipe_file import RecipeFile
 from bench.methods.contract import MeasuringMethod
@@ -18,9 +16,11 @@ from bench.running.rig import Rig
 from bench.simulation import simulate
 from bench.store.writer import StoreWriter
 from drivers.clock import Clock, MonotonicClock, VirtualClock
+from drivers.served_clock import ServedClock
 from metrology.settings import SettingError
 from sequences.controls import Controls, Operator
 from sequences.session import Session
+from sequences.wiring import WiringError
 from sim.world import Plant, World
 
 
@@ -59,6 +59,8 @@ class Lab:
             self.procedure = self.method.procedure(
                 recipe.recipe, self.wiring, self.rig, self.archive
             )
+        except WiringError as error:
+            raise bench.document.error((self.method.name, *error.path), str(error)) from None
         except SettingError as error:
             raise recipe.document.error(error.path, str(error)) from None
 

@@ -2,9 +2,19 @@
 
 import math
 
+from drivers.errors import SetupError
 from metrology.settings import SettingError
 from sequences.tem.recipe import TemRecipe
 from sequences.tem.rig import HEADROOM, TemRig
+from sequences.wiring import WiringError
+
+
+def check_ranges(rig: TemRig) -> None:
+    for each in rig.inputs:
+        try:
+            rig.daq.accuracy(each.range)
+        except SetupError as error:
+            raise WiringError(("channels", each.name, "range"), error.cause) from None
 
 
 def check_recipe(recipe: TemRecipe, rig: TemRig) -> None:

@@ -15,7 +15,7 @@ from sequences.session import Session
 from sequences.tem import waveforms
 from sequences.tem.checks import confirm_faces_respond, first_drive, refuse_reversed
 from sequences.tem.control import Controller
-from sequences.tem.limits import check_recipe
+from sequences.tem.limits import check_ranges, check_recipe
 from sequences.tem.matching import MatchingSteps
 from sequences.tem.recipe import TemRecipe
 from sequences.tem.rig import TemRig, means
@@ -33,6 +33,7 @@ class TemProcedure(Procedure):
         self.period = recipe.control.period
         self._recipe = recipe
         self._rig = rig = TemRig(wiring, equipment)
+        check_ranges(rig)
         check_recipe(recipe, rig)
         self._ohmmeter = None
         if recipe.measure_shunt and wiring.multimeter:

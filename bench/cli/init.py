@@ -1,0 +1,38 @@
+"""`thermobench init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+from metrology.errors import InputError
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write them.")] = Path(),
+    method: Annotated[
+        str, Option(metavar="NAME", help="tem, thermopile or microcalorimeter.")
+    ] = "tem",
+) -> None:
+    """Write a commented bench file and recipes to edit.
+
+    No file is ever overwritten.
+
+    Example: thermobench init my-lab --method thermopile
+    """
+    from bench.config.bundled import bundled_document, bundled_names
+    from bench.files import write_file
+
+    if method not in (methods := bundled_names("benches")):
+        raise InputError(f"there is no bench for '{method}'; choose from {', '.join(methods)}")
+    recipes = {name: bundled_document("recipes", name) for name in bundled_names("recipes")}
+    files = {folder / "bench.yaml": bundled_document("benches", method)}
+    files |= {folder / f"{n}.yaml": d for n, d in recipes.items() if d.data["method"] == method}
+    if taken := [str(path) for path in files if path.exists()]:
+        raise InputError(f"nothing was written, as these exist already: {', '.join(taken)}")
+    for path, document in files.items():
+        write_file(path, document.text)
+        echo(path)
+    recipe, bench = folder / f"{method}.yaml", folder / "bench.yaml"
+    echo("The addresses in bench.yaml are examples. Try the files on twins first:")
+    echo(f'  thermobench run "{recipe}" --bench "{bench}" --sim')
