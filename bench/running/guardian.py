@@ -34,7 +34,10 @@ REPLY = "guardian: "
 """Sets its replies apart from whatever a library prints."""
 
 _LIBRARIES = {"drivers", "nidaqmx", "pymodbus", "pyvisa", "pyvisa_py", "serial"}
-_PROGRAM = "import sys; sys.path.append(sys.argv[1]); import bench.running.guarding as g; g.main()"
+_PROGRAM = (  # runs this very copy of the package, installed or not
+    "import sys; sys.argv[1] in sys.path or sys.path.insert(0, sys.argv[1]); "
+    "from bench.running.guarding import main; main()"
+)
 
 
 class GuardianError(ThermobenchError):
