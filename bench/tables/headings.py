@@ -19,7 +19,7 @@ _ANOTHER_QUANTITY = re.compile(
     r"|min|max|step|10|\de\d|^sd$|^se$|^u$"
 )
 # Code pages whose °, ℃ and µ look like other letters when read as Windows-1252.
-_OTHER_CODE_PAGES = ("gbk", "cp932", "cp949", "cp950", "cp850", "mac_roman")
+_OTHER_CODE_PAGES = ("utf-8", "gbk", "cp932", "cp949", "cp950", "cp850", "mac_roman")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ _ANY_SEPARATOR = re.compile(r"[\t,;]")
 
 def read_header(grid: Grid, lines: list[str]) -> tuple[Grid, int]:
     """The grid with what its header declares, and the count of lines that header takes."""
-    top = [line.strip(' \t,;"').casefold() for line in lines[:20]]
+    top = [line.replace("\u00a0", " ").strip(' \t,;"').casefold() for line in lines[:20]]
     if any(line.startswith(("labview measurement", _LVM_END)) for line in top):
         return _labview(grid, lines)
     if "[header]" in top or "[data]" in top:

@@ -45,6 +45,7 @@ SAME_POINTS = {
     "totals": "lab,T (K),S (uV/K)\nA,300.5,-178.25\nA,1310,-80\nMean,805.25,-129.1",
     "cut short": "T (K),S (uV/K),n\n300.5,-178.25,1\n1310,-80,2\n1320,-7",
     "gbk degrees": "T\tS\n(°C)\t(μV/K)\n27.35\t-178.25\n1036.85\t-80\n\n".encode("gbk"),
+    "utf-8 with a stray byte": b"bar \xe9\n" + ("T (K),S (µV/K)\n" + BODY).encode(),
     "utf-16 with no mark": (HEAD + BODY).encode("utf-16-be"),
     "doubled returns": (HEAD + BODY).replace("\n", "\r\r\n"),
     "labview": LVM,
