@@ -1,0 +1,105 @@
+"""What stirred baths on a serial line share, whatever their dialect."""
+
+from abc import abstractmethod
+
+from drivers.errors import InstrumentError, SetupError
+from drivers.instrument import Ports
+from drivers.links.settings import MessageSettings, SerialLine
+from drivers.links.transport import Framing
+from drivers.message_instrument import MessageInstrument
+from drivers.roles import Thermostat
+from drivers.thermostat import ThermostatSettings, celsius
+
+
+class SerialBathSettings(MessageSettings, ThermostatSettings):
+    line: SerialLine = SerialLine(baud=57600)
+
+
+class SerialBath(MessageInstrument, Thermostat):
+    """A dialect fills in the abstract methods, which are called inside a session."""
+
+    settings_type = SerialBathSettings
+    settings: SerialBathSettings
+    framing = Framing(command_end=b"\r", reply_end=b"\r")
+
+    def __init__(self, name: str, settings: SerialBathSettings, ports: Ports) -> None:
+        super().__init__(name, settings, ports)
+        self._target: float | None = None
+
+    @abstractmethod
+    def start_at(self, kelvin: float) -> None:
+        """Write the set point, check it with `confirm_set_point`, and run."""
+
+    @abstractmethod
+    def stand_by(self) -> None: ...
+
+    @abstractmethod
+    def is_running(self) -> bool: ...
+
+    @abstractmethod
+    def set_point(self) -> tuple[float, float]:
+        """As the bath holds it, and the resolution with which it says so."""
+
+    @abstractmethod
+    def fault(self) -> str | None:
+        """What the bath itself says is wrong."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.settings.min_temperature, self.settings.max_temperature
+
+    def set_temperature(self, kelvin: float) -> None:
+        self.settings.check_set_point(self.name, kelvin)
+        with self.session():
+            self._hold(kelvin)
+
+    def alarm(self) -> str | None:
+        with self.session():
+            if fault := self.fault():
+                return fault
+            if self._target is None:
+                return None
+            if not self.is_running():
+                return "it has stopped by itself, as after a power cut"
+            if not self._is_set_to(self._target):
+                return f"its set point is no longer {celsius(self._target)}"
+            return None
+
+    def make_safe(self) -> None:
+        self.insist(self._go_safe)
+
+    def seize(self) -> None:
+        self.make_safe()  # a panel in °F, which connect() refuses, must not stand in the way
+
+    def is_energised(self) -> bool:
+        with self.session(restore=False):
+            parking = self.settings.safe
+            return self.is_running() and (parking is None or not self._is_set_to(parking))
+
+    def confirm_set_point(self, kelvin: float) -> None:
+        if not self._is_set_to(kelvin):
+            found = celsius(self.set_point()[0])
+            self.stand_by()  # rather than run towards a misread set point
+            raise SetupError(self.name, f"it was set to {celsius(kelvin)} but holds {found}")
+
+    def wrong_unit(self) -> SetupError:
+        return SetupError(self.name, "it works in °F; set its panel to °C")
+
+    def _hold(self, kelvin: float) -> None:
+        self._target = None
+        self.start_at(kelvin)
+        if not self.is_running():
+            raise InstrumentError(self.name, "it does not start; look for an alarm on its panel")
+        self._target = kelvin
+
+    def _go_safe(self) -> None:
+        if self.settings.safe is not None:
+            return self._hold(self.settings.safe)
+        self._target = None
+        self.stand_by()
+        if self.is_running():
+            raise InstrumentError(self.name, "it does not go to standby")
+
+    def _is_set_to(self, kelvin: float) -> bool:
+        found, resolution = self.set_point()
+        return abs(found - kelvin) <= 0.501 * resolution

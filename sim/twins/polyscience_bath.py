@@ -1,0 +1,50 @@
+"""The PolyScience bath's twin. It wakes with its echo on, the harder case for a driver."""
+
+import re
+
+from sim.twins.bath import BathTwin
+
+_COLDEST, _HOTTEST = -45.0, 200.0
+_SWITCHING = 4.0
+_BROKEN_SENSOR = 999.99
+
+
+class PolyScienceBathTwin(BathTwin):
+    def power_cycle(self) -> None:
+        super().power_cycle()
+        self._echo = True
+
+    def respond(self, message: str) -> str:
+        echo = f"{message}\r" if self._echo else ""
+        return echo + self._obey(message)
+
+    def _obey(self, message: str) -> str:
+        match message:
+            case "RT":
+                return f"{_BROKEN_SENSOR if self.strikes('overload') else self.sense():+07.2f}"
+            case "RS":
+                return f"{self.set_point:+07.2f}"
+            case "RU":
+                return "C"
+            case "RO":
+                return str(int(self.running))
+            case "RF":
+                return str(int(self.strikes("alarm", "error")))
+            case "SE0" | "SE1":
+                self._echo = message == "SE1"
+                return "!"
+            case "SO0" | "SO1":
+                self._switch(message == "SO1")
+                return "!"
+        written = re.fullmatch(r"SS(-?\d{1,3}(\.\d{1,2})?)", message)
+        if written is None or not _COLDEST <= float(written[1]) <= _HOTTEST:
+            return "?"
+        self.sync()
+        self.set_point = float(written[1])
+        return "!"
+
+    def _switch(self, on: bool) -> None:
+        if on != self.running:
+            self.world.clock.sleep(_SWITCHING)
+            self.sync()
+            self.running = on
