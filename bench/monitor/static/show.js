@@ -97,7 +97,12 @@ export function showLevels({now, figures}) {
 }
 
 export function showResults({table, notes, figures}) {
-  const row = (tag, cells) => element("tr", "", ...cells.map((text) => element(tag, "", text)));
+  const cell = (tag) => (text, column) => {
+    const made = element(tag, "", text);
+    made.dataset.heading = table.headings[column] ?? "";
+    return made;
+  };
+  const row = (tag, cells) => element("tr", "", ...cells.map(cell(tag)));
   fill("table", table, () => table
     ? [element("table", "", row("th", table.headings), ...table.rows.map((cells) => row("td", cells)))]
     : [element("p", "caption", "Results appear here as points finish.")]);

@@ -1,0 +1,88 @@
+"""Short module runs, in this process or in one of their own."""
+
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from bench.config.bundled import bundled_document
+from bench.store.reader import StoreReader
+from metrology.errors import InputError
+
+SHORT = """\
+method: tem
+t_cold: [300 K]
+matching: {enabled: false}
+self_calibrate: false
+sweep: {repeats: 1, identify_response: false}
+analysis: {trials: 2000}
+"""
+ONE_POINT = "delta_t: [12 K]\n"
+PATIENCE = 60.0
+
+
+def recipe(path, rest=ONE_POINT):
+    path.write_text(SHORT + rest, encoding="utf-8")
+    return path
+
+
+def bench_file(path, general="", faults="", wiring=""):
+    """The bundled bench, for twins only."""
+    text = bundled_document("benches", "tem").text
+    text = text.replace("\nsimulation:\n", f"\nsimulation:\n  faults: [{faults}]\n")
+    text = text.replace("\ntem:\n", f"\ntem:\n  {wiring}\n")
+    path.write_text(f"{general}\n{text}", encoding="utf-8")
+    return path
+
+
+@contextmanager
+def thermobench(*words, **options):
+    program = "import sys; from bench.cli import main; sys.exit(main())"
+    with subprocess.Popen(
+        [sys.executable, "-c", program, *map(str, words)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        **options,
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def link_from(process):
+    first = process.stdout.readline()
+    while first and not first.startswith("Live page: "):
+        first = process.stdout.readline()
+    assert first, "no link was printed"
+    return first.split()[-1]
+
+
+def until(condition):
+    end = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < end, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def read(folder, question):
+    """None while there is no store."""
+    try:
+        with StoreReader.open(folder) as store:
+            return question(store)
+    except InputError:
+        return None
+
+
+def event_kinds(folder):
+    return read(folder, lambda store: [event.kind for event in store.events()])
+
+
+def files_holding(folder, text):
+    paths = [path for path in folder.rglob("*") if path.is_file()]
+    assert paths
+    return [path.name for path in paths if text.encode() in path.read_bytes()]
