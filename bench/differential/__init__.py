@@ -1,0 +1,1 @@
+"""Using a calibrated thermopile: voltages in, temperature differences out."""

@@ -1,0 +1,20 @@
+# A thermopile's sensitivity S(T), each point measured at the difference of least error.
+# Only method, t_mean and curve are required; the rest shows the defaults.
+method: thermopile
+device:
+operator:
+notes:
+
+t_mean: [-10 °C, -5 °C, 0 °C, 5 °C, 10 °C, 15 °C]
+# End A steps through the curve while end B stays at the reference. No later step leaves this range.
+curve: {lowest: -30 °C, highest: 40 °C, step: 5 K, reference: 10 °C}
+offset_check:           # both ends here; if empty, as cold as both baths and the curve allow
+
+repeats: 4              # at each mean temperature
+rest: 1 min             # between repeats
+readings: 10            # of each meter, in each repeat
+settling: {band: 1 K, slope: 0.005 K/min, window: 5 min, timeout: 1 h}
+analysis:
+  curve_order: 5
+  sensitivity_order:    # of S(T); if empty, the data choose
+faults: {retries: 3, back_off: 30 s, then: stop}

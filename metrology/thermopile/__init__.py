@@ -1,0 +1,1 @@
+"""A thermopile's sensitivity, measured at the temperature difference of least error."""

@@ -1,0 +1,1 @@
+"""Thermopile calibration between two stirred baths."""

@@ -1,0 +1,126 @@
+"""One stop of a calibration: bring the baths there, wait for them, and take the records."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from drivers.roles import Reading
+from metrology.records import Record
+from metrology.thermopile.readings import celsius
+from sequences.errors import StepError
+from sequences.session import Session
+from sequences.settling import Settling
+from sequences.thermopile.recipe import ThermopileRecipe
+from sequences.thermopile.rig import ENDS, ThermopileRig
+from sequences.thermopile.route import Targets
+
+Block = dict[str, list[Reading]]
+
+
+class Station:
+    def __init__(self, rig: ThermopileRig, recipe: ThermopileRecipe) -> None:
+        self._rig = rig
+        self._recipe = recipe
+        self.probe_in: int | None = None
+        """The end whose bath holds a single probe, if that is known."""
+
+    def measure(self, session: Session, stage: str, targets: Targets, repeats: int) -> list[Record]:
+        rig = self._rig
+        for end, bath, level, target in zip(
+            ENDS, rig.baths, rig.probe_levels, targets, strict=True
+        ):
+            bath.set_temperature(target)
+            session.shown[f"bath_{end}.target"] = target
+            if not rig.wiring.one_probe:
+                session.shown[f"{level}.target"] = target
+        earlier: list[Block] = [{} for _ in range(repeats)]
+        ends = [0, 1]
+        if rig.wiring.one_probe:
+            # The bath that holds the probe is read first, which leaves one move to a step.
+            first = self.probe_in or 0
+            self._settle(session, [first], targets)
+            earlier = [self._read(session, [first], repeat) for repeat in range(repeats)]
+            ends = [1 - first]
+        self._settle(session, ends, targets)
+        records = []
+        for repeat, block in enumerate(earlier):
+            block |= self._read(session, ends, repeat, voltage=True)
+            records.append(self._record(session, stage, block, targets, repeat))
+        return records
+
+    def _settle(self, session: Session, ends: Sequence[int], targets: Targets) -> None:
+        rig, criterion = self._rig, self._recipe.settling
+        if rig.wiring.one_probe:
+            self._move_probe(session, ends[0])
+        session.phase("settling")
+        levels = session.look()
+        travel = max(rig.wiring.ends[n].travel(levels[f"bath_{ENDS[n]}"], targets[n]) for n in ends)
+        began, deadline = session.time, session.time + travel + criterion.timeout
+        followed = {n: Settling(rig.probe_levels[n], criterion) for n in ends}
+        while True:
+            errors = {n: levels[rig.probe_levels[n]] - targets[n] for n in ends}
+            restless = [n for n in ends if not followed[n].update(session.time, errors[n])]
+            session.progress.settling = [each.status() for each in followed.values()]
+            if not restless:
+                return
+            if session.time > deadline:
+                n = max(restless, key=lambda n: abs(errors[n]))
+                own, minutes = levels[f"bath_{ENDS[n]}"], (session.time - began) / 60
+                cause = self._why_not(n, targets[n], targets[n] + errors[n], own)
+                raise StepError(f"after {minutes:.0f} min, {cause}")
+            levels = session.tick()
+
+    def _why_not(self, end: int, target: float, probe: float, own: float) -> str:
+        bath, band = self._rig.baths[end].name, self._recipe.settling.band
+        if abs(probe - target) <= band:
+            return f"{bath} does not settle at {celsius(target)}; check its stirring, or `settling`"
+        if abs(own - target) <= band:
+            return (
+                f"{bath} shows {celsius(own)} but {self._rig.thermometers[end].name} reads "
+                f"{celsius(probe)}; check that the probe is in this bath"
+            )
+        return (
+            f"{bath} cannot reach its set point of {celsius(target)}, and is at {celsius(own)}; "
+            "check its fluid and its cooling, or narrow its limits in the bench file"
+        )
+
+    def _move_probe(self, session: Session, end: int) -> None:
+        if self.probe_in != end:
+            self.probe_in = None
+            probe, bath = self._rig.thermometers[end].name, self._rig.baths[end].name
+            message = f"Put the probe of {probe} into {bath}, beside the junctions."
+            session.ask("move_probe", message, end=ENDS[end])
+            self.probe_in = end
+
+    def _read(
+        self, session: Session, ends: Sequence[int], repeat: int, voltage: bool = False
+    ) -> Block:
+        """The meters in turn, so that all see the same part of the baths' ripple."""
+        session.phase(f"reading, repeat {repeat + 1}" if repeat else "reading")
+        if repeat:
+            session.wait(self._recipe.rest)
+        meters = {f"t_{ENDS[n]}": self._rig.thermometers[n].read_temperature for n in ends}
+        if voltage:
+            meters["voltage"] = self._rig.voltage
+        block: Block = {name: [] for name in meters}
+        looked = session.time
+        for _ in range(self._recipe.readings):
+            for name, read in meters.items():
+                block[name].append(session.insist(read))
+            session.wait(0.0)  # lets a stop or a pause in
+            if session.time - looked >= session.procedure.period:
+                session.look()
+                looked = session.time
+        return block
+
+    def _record(
+        self, session: Session, stage: str, block: Block, targets: Targets, repeat: int
+    ) -> Record:
+        rig = self._rig
+        meta = {
+            "targets": targets,
+            "repeat": repeat + 1,
+            "bath_limits": rig.bath_limits,
+            "accuracy": {name: asdict(readings[-1].accuracy) for name, readings in block.items()},
+        }
+        columns = {name: [each.value for each in readings] for name, readings in block.items()}
+        return session.record(stage, columns, meta, [rig.voltmeter, *rig.thermometers, *rig.baths])

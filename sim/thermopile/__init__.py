@@ -1,0 +1,1 @@
+"""Two stirred baths with a thermopile between them."""

@@ -1,0 +1,167 @@
+"""The thermopile between its baths, and the probes in them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol, runtime_checkable
+
+from metrology.errors import InputError
+from metrology.records import Record
+from metrology.sensors import pt100
+from metrology.sensors.thermocouple import thermocouple
+from metrology.units import ZERO_CELSIUS
+from sim.thermopile.bath import Bath
+from sim.thermopile.settings import ThermopilePlantSettings
+from sim.twins.bath import BathTwin
+from sim.twins.modbus_chamber import ModbusChamberTwin
+from sim.world import Plant, Twin, World
+
+_LONGEST_STEP = 15.0
+_PROBE_LAG, _JUNCTION_LAG = 8.0, 3.0
+_SCALE = 50.0  # K; see Device
+
+
+@runtime_checkable
+class _ReadsVolts(Protocol):
+    voltage: Callable[[], float]
+
+
+@runtime_checkable
+class _ReadsOhms(Protocol):
+    resistance: Callable[[], float]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One end's twins, and the figures of their data sheets."""
+
+    bath: Twin
+    thermometer: Twin
+    rates: tuple[float, float]
+    """Heating and cooling."""
+    tolerance: float
+    slope: float
+    uniformity: float
+
+
+@dataclass
+class _Probe:
+    side: int
+    offset: float
+    slope: float
+    kelvin: float
+
+
+class ThermopilePlant(Plant):
+    def __init__(
+        self,
+        settings: ThermopilePlantSettings,
+        described: tuple[int, str],
+        sides: Sequence[Side],
+        voltmeter: Twin,
+        world: World,
+    ) -> None:
+        """`described` is the number of pairs and their type, as the bench file has them."""
+        self._world, self._time = world, world.clock.now()
+        self._device = device = settings.device
+        self._pairs = device.pairs or described[0]
+        self._law = thermocouple(device.type or described[1])
+        self._at_zero = float(self._law.sensitivity(ZERO_CELSIUS))
+        self._junctions = [settings.room, settings.room]
+        self._frozen: dict[str, float] = {}
+        self._baths: list[Bath] = []
+        self._controllers: list[BathTwin | ModbusChamberTwin] = []
+        self._gradients: list[float] = []
+        self._probes: dict[str, _Probe] = {}
+        for n, (side, model) in enumerate(
+            zip(sides, (settings.bath_a, settings.bath_b), strict=True)
+        ):
+            errors = world.errors(f"thermopile/side {n}")
+            self._baths.append(Bath(model, side.rates, settings.room, errors))
+            offset, slope, gradient = errors.uniform(-1, 1, 3).tolist()
+            self._gradients.append(gradient * side.uniformity)
+            probe = _Probe(n, offset * side.tolerance, slope * side.slope, settings.room)
+            self._probes.setdefault(side.thermometer.name, probe)
+            self._connect(n, side)
+        if not isinstance(voltmeter, _ReadsVolts):
+            raise InputError(f"the twin of '{voltmeter.name}' has no 'voltage' input")
+        voltmeter.voltage = partial(self._sensed, voltmeter.name, self._voltage)
+
+    def advance(self) -> None:
+        now = self._world.clock.now()
+        if now <= self._time:
+            return
+        count = math.ceil((now - self._time) / _LONGEST_STEP)
+        seconds, self._time = (now - self._time) / count, now
+        junction_share, probe_share = (
+            -math.expm1(-seconds / t) for t in (_JUNCTION_LAG, _PROBE_LAG)
+        )
+        working = [not self._world.faults.strikes(c.name, "stuck") for c in self._controllers]
+        for _ in range(count):
+            for n, bath in enumerate(self._baths):
+                if working[n]:
+                    bath.step(self._controllers[n].target, seconds)
+                self._junctions[n] += (bath.mean - self._junctions[n]) * junction_share
+            for probe in self._probes.values():
+                probe.kelvin += (self._baths[probe.side].mean - probe.kelvin) * probe_share
+
+    def truth(self, record: Record) -> Mapping[str, Any]:
+        """Both sensitivities estimate the slope at the junctions' true mean temperature."""
+        if record.kind != "sensitivity":
+            return {}
+        t_a, t_b = (t + d for t, d in zip(self._junctions, self._gradients, strict=True))
+        mean, device = (t_a + t_b) / 2, self._device
+        x = (mean - ZERO_CELSIUS) / _SCALE
+        departure = self._at_zero * (device.gain + device.tilt * x + device.bow * x**2)
+        slope = self._pairs * (float(self._law.sensitivity(mean)) + departure)
+        sensitivities = dict.fromkeys(("sensitivity", "sensitivity_corrected"), slope)
+        return {"t_mean": mean, "span": abs(t_a - t_b), **sensitivities}
+
+    def operate(self, action: str, details: Mapping[str, Any]) -> None:
+        if action != "move_probe":
+            return super().operate(action, details)
+        self.advance()
+        for probe in self._probes.values():
+            probe.side = "ab".index(details["end"])
+
+    def _connect(self, n: int, side: Side) -> None:
+        def own_sensor() -> float:
+            bath = self._baths[n]
+            return bath.mean + bath.ripple(self._time) + bath.sensor_error
+
+        if isinstance(side.bath, BathTwin):
+            side.bath.fluid_temperature = own_sensor
+        elif isinstance(side.bath, ModbusChamberTwin):
+            side.bath.air_temperature = own_sensor
+        else:
+            raise InputError(f"the twin of '{side.bath.name}' must extend BathTwin")
+        self._controllers.append(side.bath)
+        meter, name = side.thermometer, side.thermometer.name
+        if not isinstance(meter, _ReadsOhms):
+            raise InputError(f"the twin of '{name}' has no 'resistance' input")
+        meter.resistance = partial(self._sensed, name, partial(self._ohms, self._probes[name]))
+
+    def _sensed(self, meter: str, true: Callable[[], float]) -> float:
+        fault = self._world.faults.strikes(meter, "open_sensor", "frozen_sensor")
+        if fault is None:
+            self._frozen.pop(meter, None)
+            return true()
+        return math.inf if fault.kind == "open_sensor" else self._frozen.setdefault(meter, true())
+
+    def _ohms(self, probe: _Probe) -> float:
+        kelvin = probe.kelvin + self._baths[probe.side].ripple(self._time)
+        return pt100.resistance(kelvin + probe.offset + probe.slope * (kelvin - ZERO_CELSIUS))
+
+    def _voltage(self) -> float:
+        a, b = (
+            self._emf(self._junctions[n] + self._gradients[n] + bath.ripple(self._time))
+            for n, bath in enumerate(self._baths)
+        )
+        volts = self._pairs * (a - b) + self._device.offset
+        return -volts if self._device.reversed else volts
+
+    def _emf(self, kelvin: float) -> float:
+        device, x = self._device, (kelvin - ZERO_CELSIUS) / _SCALE
+        departure = device.gain * x + device.tilt * x**2 / 2 + device.bow * x**3 / 3
+        return float(self._law.voltage(kelvin)) + self._at_zero * _SCALE * departure
