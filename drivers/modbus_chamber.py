@@ -69,6 +69,8 @@ class ModbusChamber(Thermostat):
                 raise SetupError(self.name, f"it was set to {celsius(kelvin)} but holds {found}")
             self._target = kelvin
             self._command(self._map.run, "start")
+            if not self._is_set_to(kelvin):
+                raise LinkError(self.name, "it lost its set point on starting, as in a power cut")
 
     def alarm(self) -> str | None:
         with self._lock:

@@ -45,6 +45,7 @@ def test_exchanges_of_the_angelantoni_map():
         ("read", 77, FLOAT_25),
         ("write", 500, [0x0101]),
         ("read", 73, [0x0101]),
+        ("read", 77, FLOAT_25),
         *(("read", address, [0]) for address in range(64, 69)),
         ("read", 73, [0x0301]),
         ("read", 77, FLOAT_25),

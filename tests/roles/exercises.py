@@ -1,0 +1,83 @@
+"""For each role, one use of it that is checked against the twin's physical side.
+
+Each `step` asks for other values, so that a stale reply or a lost command cannot pass.
+"""
+
+import pytest
+
+from drivers.roles import Ohmmeter, SignalSource, Switch, Thermometer, Thermostat, Voltmeter
+from metrology.sensors import pt100
+
+
+def assert_true_within_accuracy(reading, true):
+    allowed = reading.accuracy.limit(true) + 5 * reading.accuracy.noise
+    assert 0 < allowed < 0.01 * abs(true)
+    assert reading.value == pytest.approx(true, abs=allowed, rel=0)
+
+
+def set_medium(twin, kelvin):
+    """What the thermostat's own sensor stands in."""
+    sensor = "air_temperature" if hasattr(twin, "air_temperature") else "fluid_temperature"
+    setattr(twin, sensor, lambda: kelvin)
+
+
+def read_voltage(pair, step):
+    volts = (-1) ** step * (0.6e-3 + 0.05e-3 * (step % 7))
+    pair.twin.voltage = lambda: volts
+    assert_true_within_accuracy(pair.driver.read_voltage(), volts)
+
+
+def read_resistance(pair, step):
+    ohms = 2.0 + step % 7
+    pair.twin.resistance = lambda: ohms
+    assert_true_within_accuracy(pair.driver.read_resistance(), ohms)
+
+
+def read_temperature(pair, step):
+    kelvin = 260.0 + 15 * (step % 7)
+    pair.twin.resistance = lambda: pt100.resistance(kelvin)
+    assert_true_within_accuracy(pair.driver.read_temperature(), kelvin)
+
+
+def hold_temperature(pair, step):
+    low, high = pair.driver.limits
+    kelvin = low + (high - low) * (1 + step % 7) / 9
+    set_medium(pair.twin, kelvin - 1.3)
+    pair.driver.set_temperature(kelvin)
+    assert pair.twin.target == pytest.approx(kelvin, abs=0.051)
+    assert pair.driver.temperature() == pytest.approx(kelvin - 1.3, abs=0.051)
+
+
+def generate(pair, step):
+    hertz, watts = 1e6 * (1 + step % 7), pair.driver.max_power / (2 + step % 7)
+    pair.driver.set_frequency(hertz)
+    assert pair.driver.set_power(watts) == pytest.approx(watts, rel=0.005)
+    pair.driver.switch_on()
+    assert pair.twin.frequency == hertz
+    assert pair.twin.power == pytest.approx(watts, rel=0.3)  # a generator's level is that rough
+
+
+def select(pair, step):
+    pair.driver.select(step % 2 == 0)
+    assert pair.twin.closed == (step % 2 == 0)
+
+
+EXERCISES = {
+    Voltmeter: read_voltage,
+    Ohmmeter: read_resistance,
+    Thermometer: read_temperature,
+    Thermostat: hold_temperature,
+    SignalSource: generate,
+    Switch: select,
+}
+
+
+def exercise(pair, step):
+    """Use every role that the driver has."""
+    for role, use in EXERCISES.items():
+        if isinstance(pair.driver, role):
+            use(pair, step)
+
+
+def is_on(twin):
+    return twin.energised or getattr(twin, "target", None) is not None

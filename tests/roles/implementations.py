@@ -1,0 +1,35 @@
+"""Every driver of the table that has a role, with a bench-file entry for it."""
+
+from functools import cache
+
+import pytest
+
+from bench.config.bundled import bundled_document, bundled_names
+from drivers.catalogue import DRIVERS, driver_class
+
+
+@cache
+def entry_for(driver):
+    """From a bundled bench; for a driver on none, from that of its closest relative."""
+    entries = [
+        entry
+        for name in bundled_names("benches")
+        for entry in bundled_document("benches", name).data["instruments"].values()
+    ]
+    ours = driver_class(driver)
+    closest = max(
+        entries, key=lambda e: len({*driver_class(e["driver"]).__mro__} & {*ours.__mro__})
+    )
+    keys = ours.settings_type.model_fields
+    return {key: value for key, value in closest.items() if key in keys} | {"driver": driver}
+
+
+def drivers_of(*roles):
+    return [name for name in DRIVERS if issubclass(driver_class(name), roles)]
+
+
+def every(*roles):
+    """Runs a test for the `entry` of each driver that has one of these roles."""
+    names = drivers_of(*roles)
+    assert names
+    return pytest.mark.parametrize("entry", [entry_for(name) for name in names], ids=names)
