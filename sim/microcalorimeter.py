@@ -46,7 +46,8 @@ class PlantSettings(Settings):
     """From the HF generator to the load, at 18 GHz."""
     responsivity: Annotated[float, in_units("V/W")] = 0.0417
     """Of the thermopile; negative if it is wired the other way round."""
-    time_constant: Duration = Field(default=2400.0, gt=0)
+    time_constant_ratio: Ratio = Field(default=1.0, gt=0)
+    """The true time constant over the one that the bench file states."""
     bias: Voltage = 6e-9
     noise: Voltage = Field(default=1e-9, ge=0)
     drift: SeebeckCoefficient = -50e-6
@@ -66,6 +67,7 @@ class Connections:
     switch: Any
     hf_when_closed: bool
     sensor_sensitivity: float
+    time_constant: float
 
 
 class MicrocalorimeterPlant(Plant):
@@ -76,6 +78,7 @@ class MicrocalorimeterPlant(Plant):
         self._noise = world.noise("microcalorimeter")
         self._phase = world.errors("microcalorimeter/day").uniform(0, 2 * math.pi)
         self._time = world.clock.now()
+        self._tau = twins.time_constant * settings.time_constant_ratio
         self._rise = 0.0  # as the watts that would hold it
         self._last: dict[str, float] = {}
         self._short = False
@@ -87,7 +90,7 @@ class MicrocalorimeterPlant(Plant):
 
     def advance(self) -> None:
         now = self._world.clock.now()
-        kept = math.exp((self._time - now) / self._settings.time_constant)
+        kept = math.exp((self._time - now) / self._tau)
         self._time, self._rise = now, kept * self._rise + (1 - kept) * self._heat()
 
     def operate(self, action: str, details: Mapping[str, Any]) -> None:

@@ -52,11 +52,16 @@ class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
         hf, lf = twins[wiring.hf_source], twins[wiring.lf_source]
         if not (isinstance(hf, GeneratorTwin) and isinstance(lf, GeneratorTwin)):
             raise InputError("the twins of hf_source and lf_source must extend GeneratorTwin")
-        meters = (twins[name] for name in (wiring.thermopile, wiring.sensor, wiring.thermostat))
-        thermopile, sensor, thermostat = meters
-        switch, closed = twins[wiring.switch], wiring.hf_position == "closed"
         connections = Connections(
-            thermopile, sensor, thermostat, hf, lf, switch, closed, wiring.sensor_sensitivity
+            thermopile=twins[wiring.thermopile],
+            sensor=twins[wiring.sensor],
+            thermostat=twins[wiring.thermostat],
+            hf_source=hf,
+            lf_source=lf,
+            switch=twins[wiring.switch],
+            hf_when_closed=wiring.hf_position == "closed",
+            sensor_sensitivity=wiring.sensor_sensitivity,
+            time_constant=wiring.time_constant,
         )
         return MicrocalorimeterPlant(settings, connections, world)
 
@@ -67,7 +72,7 @@ class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
         drawn = {
             "sensor_loss": settings.sensor_loss * (1 + 0.2 * sensor),
             "line_loss": settings.line_loss * (1 + 0.2 * line),
-            "time_constant": settings.time_constant * (1 + 0.1 * tau),
+            "time_constant_ratio": settings.time_constant_ratio * (1 + 0.1 * tau),
             "thermostat": settings.thermostat.model_copy(update=creep),
         }
         return settings.model_copy(update=drawn)

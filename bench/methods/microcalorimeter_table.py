@@ -38,7 +38,7 @@ _COLUMNS = (
 _UNITS = {c.role: "K" if c.kind == TEMPERATURE else c.kind for c in _COLUMNS}
 _MEASURED = ("time", "voltage", "sensor_output", "temperature")
 _SYNONYMS = {"sut": "sensor", "dut": "sensor", "sc": "short", "rf": "hf", "zero": "off", "": OWN}
-_LARGEST_VOLTAGE = 1.0  # beyond it stands a meter's overload value, or a wrong unit
+_LARGEST_VOLTAGE = 1.0
 _LEVELLED = 0.1
 
 
@@ -107,7 +107,7 @@ def _check_numbers(
     faults = {
         "a reading under HF needs its frequency": under_hf & (hertz <= 0),
         "the time does not advance; the rows must be in the order taken": backwards,
-        "this is no thermopile's voltage; check the unit, or remove an overload": (
+        "this is no thermopile's voltage; check the column's unit": (
             np.abs(table.numbers("voltage")) > _LARGEST_VOLTAGE
         ),
     }
@@ -134,4 +134,4 @@ def _check_levelling(table: Table, records: Sequence[Record]) -> None:
 
 
 def _error(table: Table, row: int, cause: str) -> InputError:
-    return InputError(f"{table.name}, line {table.rows[row]}: {cause}")
+    return InputError(f"{table.name}, row {table.rows[row]}: {cause}")

@@ -11,7 +11,7 @@ reference_frequency: 1 kHz
 cycles: 4                    # at each frequency, with the sensor and again with the short
 half_cycle: 2 h              # each of HF and LF: about three time constants
 lead_in: 200 min             # LF that warms a cold sensor before its first cycle
-interval: 2 min              # between readings
+interval: 4 min              # between readings
 
 zero:
   duration: 40 min           # the bias is the mean over this long,
@@ -26,6 +26,9 @@ lf_tolerance: 20 nV          # how far LF may move the thermopile with the short
 
 asymptotes: fit              # or: end (half_cycle of ten time constants), single-cycle
 drift_bound: 140 nV          # least drift of each asymptote that SVM allows for; set your bench's
+
+faults:
+  retries: 6                 # of a broken cycle; the waits between them add up to half an hour
 
 # Folders of earlier runs, from this file's folder:
 # short_from: runs/line-3.5mm           # its short-circuit stage stands for this run's

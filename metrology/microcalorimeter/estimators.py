@@ -34,8 +34,11 @@ def single_value(inputs: Mapping[str, Input]) -> Evaluation:
 
 
 def monte_carlo_check(inputs: Mapping[str, Input], trials: int, point: int) -> dict[str, Any]:
-    drawn = evaluate(efficiency, inputs, trials=trials, point=point, budget_trials=0).quantity()
-    return {"u": drawn.u, "low": drawn.low, "high": drawn.high, "trials": trials}
+    """To one digit of u: a sum of three rectangles is not quite normal."""
+    drawn = evaluate(efficiency, inputs, trials=trials, point=point, budget_trials=0, digits=1)
+    found = drawn.quantity()
+    verdict = {key: found.extra[key] for key in ("gum_agrees", "trials", "failed_trials")}
+    return verdict | {"monte_carlo": {"u": found.u, "low": found.low, "high": found.high}}
 
 
 def correlation_term(

@@ -75,7 +75,7 @@ class PointAnalysis:
             quantity,
             **_weightings(variants, self._weighted),
             correlation=estimators.correlation_term(svm, self._series, u_drift),
-            monte_carlo=estimators.monte_carlo_check(inputs, trials, round(self._at.hertz)),
+            **estimators.monte_carlo_check(inputs, trials, round(self._at.hertz)),
         )
 
     def _mvm(self, cycles: Series) -> Quantity:

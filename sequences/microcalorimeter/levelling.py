@@ -2,7 +2,6 @@
 
 from statistics import fmean
 
-from metrology.microcalorimeter.stretches import name_frequency
 from sequences.errors import StepError
 from sequences.microcalorimeter.chain import Chain, Path
 from sequences.microcalorimeter.recipe import MicrocalorimeterRecipe
@@ -88,4 +87,4 @@ class Levelling:
         return fmean(outputs)
 
     def _failure(self, cause: str) -> StepError:
-        return StepError(f"levelling failed at {name_frequency(self._hertz)}: {cause}")
+        return StepError(f"levelling failed: {cause}")

@@ -21,7 +21,7 @@ from sequences.plan import Archive, Equipment, Procedure, Step
 from sequences.session import Session
 
 _ATTENTIVE = 10.0  # s between looks while waiting for a person or a retry
-_LONGEST_PERIOD = 120.0
+_LONGEST_PERIOD = 300.0
 _STRAY = 0.03  # of the levelled output; more is a fault, not the generator's drift
 _SENSOR_HEATING = 5e-3  # V/W; a sensor gives several times this, and a short next to nothing
 _COOLING = 10.0  # time constants

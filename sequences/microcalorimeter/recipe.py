@@ -35,7 +35,7 @@ class MicrocalorimeterRecipe(Recipe):
     half_cycle: Duration = Field(default=7200.0, gt=0)
     lead_in: Duration = Field(default=12000.0, ge=0)
     """LF that warms a cold sensor before its first cycle."""
-    interval: Duration = Field(default=120.0, ge=1)
+    interval: Duration = Field(default=240.0, ge=1)
     zero: ZeroSettings = ZeroSettings()
     levelling: LevellingSettings = LevellingSettings()
     lf_tolerance: Voltage = Field(default=20e-9, gt=0)

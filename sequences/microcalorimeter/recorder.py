@@ -1,5 +1,6 @@
 """Reading the thermopile at a steady pace, each reading stored as it comes."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -26,7 +27,8 @@ class Recorder:
         meta = {"frequency": hertz, "load": chain.load, "power": chain.path or "off"}
         meta |= {"source_power": level} if level else {}
         start, origin = session.time, session.time - session.equipment.clock.now()
-        for number in range(1, round(seconds / interval) + 1):
+        slot, slots = 0, round(seconds / interval)
+        while slot < slots:
             levels = session.look()
             # The thermopile's own moment: a retry of another meter must not shift it.
             time, accuracy = origin + chain.read_at, asdict(chain.accuracy)
@@ -36,7 +38,9 @@ class Recorder:
             )
             chain.require_on(session)
             yield {**levels, "time": time}
-            session.wait(start + number * interval - session.time)
+            # After a stall the missed readings stay missed, rather than come in a burst.
+            slot = max(slot + 1, math.ceil((session.time - start) / interval))
+            session.wait(start + slot * interval - session.time)
 
     def come_to_rest(self, time_constant: float) -> None:
         """With no power, until the slope says that little is still to come."""
