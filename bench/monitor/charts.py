@@ -19,14 +19,13 @@ def levels(store: StoreReader, scales: Scales, recent: bool) -> dict[str, Any]:
     """From a fixed number of rows, however long the run."""
     telemetry = store.read_telemetry(MOST_ROWS, RECENT_ROWS if recent else None)
     present = [name for name in scales.units if np.isfinite(telemetry.get(name, np.nan)).any()]
-    groups: dict[object, list[str]] = {}
+    groups: dict[tuple[Scale, str], list[str]] = {}
     # A level that is steered comes first, and has a chart to itself, or no settling would show.
     for name in sorted(present, key=lambda name: f"{name}.target" not in telemetry):
-        kind = scales.units[name], scales.of(name, _size(telemetry[name])).absolute
-        groups.setdefault(name if f"{name}.target" in telemetry else kind, []).append(name)
+        alone = name if f"{name}.target" in telemetry else ""
+        groups.setdefault((scales.of(name, _size(telemetry[name])), alone), []).append(name)
     now, figures = [], []
-    for names in groups.values():
-        scale = scales.of(names[0], max(_size(telemetry[name]) for name in names))
+    for (scale, _), names in groups.items():
         figures.append(_chart(telemetry, names, scale))
         now += [_present(telemetry, name, scale) for name in names]
     return {"now": now, "figures": figures}
@@ -55,5 +54,6 @@ def _chart(telemetry: Mapping[str, Array], names: list[str], scale: Scale) -> Fi
         traces.append(series("target", time, scale.of(target), colour=6, dashed=True))
     figure = plot("", traces, f"bench time, {time_unit}", scale.unit)
     figure.layout["showlegend"] = True
-    figure.layout["xaxis"]["title"]["standoff"] = 4
+    for axis in ("xaxis", "yaxis"):
+        figure.layout[axis]["title"]["standoff"] = 6
     return figure

@@ -31,14 +31,12 @@ class Scales:
 
     def of(self, name: str, size: float) -> Scale:
         """For values of about this size."""
-        unit = self.units.get(name, "Hz" if name == "frequency" else "")
+        unit = self.units.get(name, "")
         if unit == "K" and size > _ABSOLUTE_ABOVE:
             return Scale("°C", 1.0, ZERO_CELSIUS, True) if self.celsius else Scale("K", 1, 0, True)
         if unit in ("V", "A", "W"):
             factor = next((factor for factor in _PREFIXES if size >= 0.1 * factor), 1.0)
             return Scale(_PREFIXES[factor] + unit, factor)
-        if unit == "Hz" and size >= 1e8:
-            return Scale("GHz", 1e9)
         return Scale("" if unit == "1" else unit)
 
 

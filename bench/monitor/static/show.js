@@ -49,7 +49,7 @@ export function showState(state) {
   if (!state.run) return;
   showProgress(state);
   part("present").firstElementChild.textContent = state.condition.running ? "Now" : "Last readings";
-  fill("settling", state.settling, (all) => all.flatMap(criterion));
+  fill("settling", state.settling, (all) => all.map(criterion));
   fill("grid", state.grid.table, (table) => (table ? [gridTable(table)] : []));
   if (fill("listed", state.grid.listed, (all) => all.map((step) => mark("li", step, step.title)))) {
     part("listed").scrollTop = (part("listed").querySelector(".current")?.offsetTop ?? 0) - 90;
@@ -60,18 +60,17 @@ export function showState(state) {
 
 function showProgress(state) {
   Object.assign(document.querySelector("progress"), {max: state.steps_total || 1, value: state.steps_done});
-  write("count", `${state.steps_done} of ${state.steps_total} steps done, ${state.elapsed} so far`);
+  write("count", `${state.steps_done} of ${state.steps_total} steps done in ${state.elapsed}`);
   const measuring = state.condition.name === "measuring";
   // A simulation has its own pace, so the wall clock says nothing of its end.
   const end = state.simulated ? "" : `, until ${clock(new Date(Date.now() + 1000 * state.seconds_left))}`;
   write("left", !measuring ? "" : state.seconds_left ? `about ${state.left} left${end}` : "longer than expected");
 }
 
-const criterion = ({name, checks}) => [
+const criterion = ({name, checks}) => element("div", "",
   element("h3", "", `Settling: ${name}`),
   ...checks.map((check) =>
-    element("p", check.met ? "met" : "", `${check.is} `, element("span", "needs", `needs ${check.needs}`))),
-];
+    element("p", check.met ? "met" : "", `${check.is} `, element("span", "needs", `needs ${check.needs}`))));
 
 function mark(tag, step, text = "") {
   return Object.assign(element(tag, `mark ${step.state}`, text), {title: `${step.title}: ${step.state}`});
