@@ -97,8 +97,9 @@ def _use(results: Results, calibration: Calibration) -> list[str | Table]:
     linear = math.floor(10 * min(node.linear_up_to for node in calibration.nodes)) / 10
     return [
         "ΔT = U/S(T mean), within E_ΔT = (E_S/S)·ΔT + E_U/S; 'thermobench differential' works it "
-        f"out. Up to {linear:g} K the linear rule is itself good to {1e3 * LINEAR_TO:g} mK.",
-        Table(["ΔT", "limit E_ΔT"], rows, "With this voltmeter, at the worst mean temperature."),
+        f"out. Up to {linear:g} K the linear rule is itself good to {1e3 * LINEAR_TO:g} mK. "
+        "The table is for this voltmeter, at the worst mean temperature.",
+        Table(["ΔT", "limit E_ΔT"], rows),
     ]
 
 
@@ -137,8 +138,11 @@ def _budget(points: Sequence[Point], one_probe: bool) -> list[str | Figure]:
         "Both sensitivities estimate dU/dT at the mean temperature. The plain one's u holds its "
         f"whole linearisation error, and the corrected one's only what is left of it. {probes}",
         *(
-            budget_bars(caption, {_mean(point): point.quantities[name].budget for point in points})
-            for caption, name in (("S", "sensitivity"), ("S corrected", "sensitivity_corrected"))
+            budget_bars(
+                f"The variance of {symbol}, by source.",
+                {_mean(point): point.quantities[name].budget for point in points},
+            )
+            for symbol, name in (("S", "sensitivity"), ("S corrected", "sensitivity_corrected"))
         ),
     ]
 

@@ -60,7 +60,7 @@ def measured(reading: Reading, apparatus: Apparatus) -> dict[str, Input]:
         probe, owner = end.probe, end.thermometer
         slope = rectangular(0.0, probe.slope, source="probe_slope", shared=f"{owner}/slope")
         inputs[name] = (
-            type_b(kelvin, meter, source="thermometer_readout", shared=owner)
+            rectangular(kelvin, meter.limit(kelvin), source="thermometer_readout", shared=owner)
             + rectangular(0.0, probe.tolerance, source="probe_offset", shared=f"{owner}/probe")
             + slope * (kelvin - ZERO_CELSIUS)
             + rectangular(0.0, end.uniformity, source="bath_uniformity")
@@ -94,9 +94,7 @@ def quantities(
     inputs["bias"] = normal(bias, u_bias, dof=curve.fit.dof, source="linearisation")
     inputs["ignored"] = normal(0.0, math.hypot(bias, u_bias), source="linearisation")
     sign = math.copysign(1.0, mean.difference)
-    result = evaluate(
-        _model, {**inputs, "sign": sign}, trials=trials, point=mean.step, budget_trials=0
-    )
+    result = evaluate(_model, {**inputs, "sign": sign}, trials=trials, budget_trials=0)
     results = result.quantities(_UNITS)
     # The bias is known, not drawn from a bell: reach as far as 95 % of the corrected trials do.
     plain = results["sensitivity"]

@@ -7,9 +7,9 @@ from drivers.roles import Thermostat
 from metrology.errors import AnalysisError
 from metrology.settings import SettingError
 from metrology.thermopile.curve import fit_curve
-from metrology.thermopile.optimum import ErrorModel, allows, widest_span
+from metrology.thermopile.optimum import ErrorModel, widest_span
 from metrology.thermopile.readings import SMALLEST_SPAN, STAGES, celsius, readings_of, wiring_fault
-from sequences.errors import ProcedureError, StepError
+from sequences.errors import ProcedureError
 from sequences.interlocks import Interlock, Levels
 from sequences.journal import History
 from sequences.plan import Equipment, Procedure, Step
@@ -90,8 +90,6 @@ class ThermopileProcedure(Procedure):
         )
 
     def _measure(self, stage: str, targets: Targets, repeats: int, session: Session) -> None:
-        if stage == "sensitivity" and not allows(self._rig.bath_limits, *targets):
-            raise StepError("the span chosen earlier in this run is beyond the baths' limits now")
         records = self._station.measure(session, stage, targets, repeats)
         so_far = readings_of([*session.journal.records(*STAGES), *records], *STAGES)
         if fault := wiring_fault(so_far, self._wiring):

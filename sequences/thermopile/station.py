@@ -80,7 +80,7 @@ class Station:
             )
         return (
             f"{bath} cannot reach its set point of {celsius(target)}, and is at {celsius(own)}; "
-            "check its fluid and its cooling, or narrow its limits in the bench file"
+            "check its fluid and its cooling, or start anew with a narrower curve"
         )
 
     def _move_probe(self, session: Session, end: int) -> None:
