@@ -81,14 +81,17 @@ def record_seconds(folder, count=200):
 def longest_delay(folder, count=40):
     """From a telemetry call until a second connection sees the row, which is after the sync."""
     delays = []
-    with StoreWriter.create(folder, {}) as store, StoreReader.open(folder) as reader:
-        with pulse(store, Toy(store).open_session(), folder):
-            for second in range(1, count + 1):
-                began = time.perf_counter()
-                store.telemetry(second, {"level": 0.0})
-                while reader.last_time() < second:
-                    time.sleep(0.002)
-                delays.append(time.perf_counter() - began)
+    with (
+        StoreWriter.create(folder, {}) as store,
+        StoreReader.open(folder) as reader,
+        pulse(store, Toy(store).open_session(), folder),
+    ):
+        for second in range(1, count + 1):
+            began = time.perf_counter()
+            store.telemetry(second, {"level": 0.0})
+            while reader.last_time() < second:
+                time.sleep(0.002)
+            delays.append(time.perf_counter() - began)
     return max(delays)
 
 

@@ -26,13 +26,7 @@ from sequences.plan import Finding
 from sequences.recipe import FaultPolicy
 from sequences.sequencer import Sequencer
 from tests.night.fakes import Toy
-from tests.night.served import posix_only, wait_until
-
-
-@pytest.fixture(autouse=True)
-def short_bursts(monkeypatch):
-    monkeypatch.setattr(signals, "_QUIET", 0.01)
-    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")
+from tests.night.support import posix_only, wait_until
 
 
 def run_protected(toy):

@@ -96,7 +96,8 @@ def test_a_kill_loses_nothing_that_was_acknowledged_and_never_reads_as_complete(
         finally:
             writer.kill()
         acknowledged = max(map(int, [20, *writer.stdout.read().split()]))
-    assert (found := count_whole(tmp_path)) >= acknowledged
+    found = count_whole(tmp_path)
+    assert found >= acknowledged
     with StoreWriter.reopen(tmp_path) as store:
         assert store.status() == "interrupted"
         take(store, found)

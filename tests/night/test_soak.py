@@ -1,0 +1,48 @@
+"""A slice of the soak, and proof that each of its verdicts can fall."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from benchmarks import soak_night
+from benchmarks.soak_night import Night, judge_ending, judge_store, spend_night
+from benchmarks.soak_plans import PLANS
+from tests.night.support import wait_until
+
+pytest.importorskip("grpc")
+
+
+@pytest.mark.parametrize("seed", range(len(PLANS)))
+def test_a_night_of_each_method_with_faults_and_a_kill(seed):
+    night = spend_night(seed, blows=["SIGKILL"])
+    assert night.lost == night.wrong == night.unsafe == night.hangs == []
+    assert night.counts["SIGKILL"] and night.counts["values judged"]
+
+
+def misread_the_shunt():
+    from sequences.session import Session
+
+    record = Session.record
+
+    def misrecord(session, kind, columns, *rest):
+        return record(session, kind, columns | {"shunt": 1.01 * columns["shunt"]}, *rest)
+
+    Session.record = misrecord
+
+
+def test_each_verdict_can_fall(stage, monkeypatch):
+    night, run = Night(0, "tem"), stage.start(misread_the_shunt)
+    with monkeypatch.context() as patch:
+        patch.setattr(soak_night, "HANG", 0.0)
+        judge_ending(night, stage, run)
+    wait_until(lambda: any(step.startswith("point") for step, _ in stage.acknowledged), 120.0)
+    wait_until(stage.thermostats_on)
+    run.__exit__()  # kills the guardian too
+    judge_ending(night, stage, run)
+    with closing(sqlite3.connect(stage.run / "run.sqlite")) as store, store:
+        store.execute("DELETE FROM records WHERE kind = 'response'")
+    judge_store(night, stage, points=2)
+    assert night.hangs and "left on" in night.unsafe[0]
+    assert night.lost == ["a record of first-drive"]
+    assert any("resistance" in finding for finding in night.wrong)
