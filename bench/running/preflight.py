@@ -81,7 +81,7 @@ def inspect(
     preflight.findings.append(disk_space(folder))
     preflight.findings += check_receivers(lab.bench)
     if not preflight.failures and lab.twins is None:
-        preflight.findings.append(_rehearsal(lab, preflight.durations, controls))
+        preflight.findings.append(rehearsal(lab, preflight.durations, controls))
     return preflight
 
 
@@ -124,7 +124,7 @@ def _calibration(instrument: Instrument, today: date) -> Iterator[Finding]:
         yield Finding(instrument.name, "warn" if left < _NOTICE else "ok", detail)
 
 
-def _rehearsal(lab: Lab, durations: dict[str, float], controls: Controls | None) -> Finding:
+def rehearsal(lab: Lab, durations: dict[str, float], controls: Controls | None) -> Finding:
     try:
         ending, store = rehearse(lab.stand_in(), lab.rig.identities, controls)
     except (InputError, InstrumentError) as error:
