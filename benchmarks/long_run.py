@@ -1,6 +1,7 @@
 """Memory over 72 simulated hours of the module method, and the cost of a look at the live run.
 
-Fails if memory grows by more than 2 MB from hour 12, when caches are full, to hour 72.
+Fails if memory grows by more than 2 MB from hour 12, when caches are full, to hour 72; or by as
+much, or by a thread or a file, from the 100th to the 500th of a row of runs, each stopped at once.
 """
 
 import sys
@@ -59,7 +60,30 @@ class Gauge(Observer):
             yield
 
 
-def main():
+class Stopper(Observer):
+    @contextmanager
+    def watching(self, session, store, folder):
+        session.controls.stop = "the benchmark"
+        yield
+
+
+def many_runs_grow():
+    process, held = psutil.Process(), {}
+    for number in range(1, 501):
+        with tempfile.TemporaryDirectory() as scratch:
+            start(prepare_lab("tem-quick", None, sim=True), Path(scratch), Stopper())
+        if number in (100, 500):
+            time.sleep(1.0)  # for the last run's threads to end
+            files = process.num_handles() if psutil.WINDOWS else process.num_fds()
+            held[number] = process.memory_info().rss, process.num_threads(), files
+    memory, threads, files = (after - before for before, after in zip(*held.values(), strict=True))
+    print(
+        f"growth from run 100 to run 500: {memory / 1e6:.1f} MB, {threads} threads, {files} files"
+    )
+    return memory > FLAT or threads > 0 or files > 0
+
+
+def one_run_grows():
     with tempfile.TemporaryDirectory() as scratch, get_context("spawn").Pool(1) as reader:
         gauge = Gauge(reader)
         recipe = Path(scratch, "long.yaml")
@@ -69,8 +93,8 @@ def main():
         sys.exit(f"the run ended early: {ending.status} {ending.reason}")
     growth = gauge.memory[-1] - gauge.memory[0]
     print(f"growth from hour {EVERY} to hour {HOURS}: {growth / 1e6:.1f} MB")
-    return int(growth > FLAT)
+    return growth > FLAT
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(int(one_run_grows() | many_runs_grow()))

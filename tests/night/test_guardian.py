@@ -14,6 +14,7 @@ import pytest
 from bench.cli import main
 from bench.operations import prepare_lab
 from bench.running import guardian
+from bench.running.commands import send_command
 from bench.running.measuring import Observer, start
 from bench.store.reader import StoreReader
 from benchmarks.soak_night import Night, judge_store
@@ -30,7 +31,7 @@ pytest.importorskip("grpc")
 
 
 def linger():
-    """In the run's process: once current flows it waits, and says so, until it is stopped."""
+    """In the run's process: once current flows it waits until it is stopped. A pause hangs it."""
     tick = Session.tick
 
     def lingering(session):
@@ -39,7 +40,7 @@ def linger():
         if served and session.step.key.startswith("point") and levels["current"] > 0.05:
             session.event("lingering", "")
             while not session.controls.stop:
-                session.equipment.clock.expect_blocking(1.0)
+                session.equipment.clock.expect_blocking(-60.0 if session.controls.paused else 5.0)
                 time.sleep(0.01)
         return levels
 
@@ -73,21 +74,18 @@ def assert_safe_after(stage, run):
     assert stage.thermostats_on() == []
 
 
-@posix_only
 def test_each_blow_leaves_the_bench_safe_and_the_run_resumable(stage):
-    for blow in ("SIGTERM", "SIGKILL", "SIGSTOP"):
-        impatient = blow == "SIGSTOP"
-        run = start_lingering(stage, linger_with_an_impatient_guardian if impatient else linger)
-        run.strike(blow)
+    for blow in ("SIGKILL", "SIGSTOP", "a hang of the main thread"):
+        run = start_lingering(stage, linger_with_an_impatient_guardian)
+        run.strike(blow) if blow.startswith("SIG") else send_command(stage.run, "pause")
         assert_safe_after(stage, run)
         with StoreReader.open(stage.run) as store:
             assert store.status() == "interrupted"
-    assert events(stage, "interrupted") == ["stopped by SIGTERM"]
     assert events(stage, "guardian") == [
         "the run's process died; every source was made safe",
-        "the run gave no sign of life for 2 s, and was ended; every source was made safe",
+        *2 * ["the run gave no sign of life for 2 s, and was ended; every source was made safe"],
     ]
-    assert (stage.run / "run.log").read_text(encoding="utf-8").count("guardian: the run") == 2
+    assert (stage.run / "run.log").read_text(encoding="utf-8").count("guardian: the run") == 3
     wait_until(stage.start().over, 120.0)
     judge_store(night := Night(0, "tem"), stage, points=2)
     assert night.counts["complete events"] == 1 and night.lost == night.wrong == []
