@@ -86,7 +86,9 @@ def _words(table: Table, role: str, known: Sequence[str]) -> list[str]:
     words = [_SYNONYMS.get(word := text.strip().casefold(), word) for text in written]
     for row, word in enumerate(words):
         if word not in known:
-            raise _error(table, row, f"{role} is '{written[row]}', not one of {', '.join(known)}")
+            raise _error(
+                table, row, f"{role} is {written[row][:40]!r}, not one of {', '.join(known)}"
+            )
     return words
 
 

@@ -102,7 +102,7 @@ class PointAnalysis:
             bias = normal(0.0, found.zero.u, source="bias", shared=f"zero/{load}")
             inputs[name] = mean + drift + bias + self._gain(found) * float(mean.value)
         sensor = self._at.asymptotes["e2"].cycles
-        if any(cycle.hf.stretch.sensor_output is None for cycle in sensor):
+        if any(step.stretch.sensor_output is None for c in sensor for step in (c.hf, c.lf)):
             limit = self._assumptions.levelling_tolerance * abs(inputs["e2"].value)
             inputs["e2"] += rectangular(0.0, limit, source="levelling")
         if self._at.lf_loss:
