@@ -79,7 +79,11 @@ def _summary(analysis: Analysis) -> str:
         table = analysis.method.headline(results)
         headings = table.headings or [""] * len(table.rows[0])
         rows = [
-            "; ".join(f"{h} {cell}".strip() for h, cell in zip(headings, row, strict=False) if cell)
+            "; ".join(
+                f"{h}: {cell}".removeprefix(": ")
+                for h, cell in zip(headings, row, strict=False)
+                if cell
+            )
             for row in table.rows
         ]
         lines += [*_first(rows, _MOST_ROWS, "rows"), table.caption]

@@ -1,19 +1,23 @@
 """Every run of a queue is checked, and its time estimated, before the first starts."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from bench.queueing.ledger import Ledger
 from bench.queueing.ordering import Queue
+from bench.running.archive import FolderArchive
 from bench.running.lab import Lab
 from bench.running.locks import lock_instruments
-from bench.running.preflight import Preflight, connect, inspect
+from bench.running.preflight import Preflight, connect, inspect, rehearsal
 from bench.running.protection import calm
-from bench.running.rehearsal import rehearse
 from bench.store.database import holds_run
 from bench.store.reader import StoreReader
+from metrology.records import Record
 from sequences.plan import Finding
+
+Calibrations = dict[str, list[Record]]
 
 
 @dataclass(frozen=True)
@@ -24,19 +28,39 @@ class Outlook:
     """For each run that is still to do, its bench time. None if a rehearsal could not tell."""
 
 
+@dataclass(frozen=True)
+class _Foreseen(FolderArchive):
+    """Holds the calibrations that earlier runs of the queue will have left. Writes nothing."""
+
+    earlier: Calibrations = field(default_factory=dict)
+    saved: Calibrations = field(default_factory=dict)
+
+    def calibration(self, name: str) -> list[Record]:
+        return self.earlier.get(name) or super().calibration(name)
+
+    def save_calibration(self, name: str, records: Sequence[Record]) -> None:
+        if self.calibrations:
+            self.saved[name] = list(records)
+
+
 def check_queue(queue: Queue, ledger: Ledger) -> Outlook:
-    preflights: dict[str, Preflight] = {}
+    # A recipe is rehearsed again only after another has made a calibration that it might reuse.
+    checked: dict[tuple[str, str], tuple[Preflight, Calibrations]] = {}
+    calibrations: Calibrations = {}
+    calibrated_by = ""
     seconds: dict[int, float | None] = {}
     for index in range(ledger.position, len(ledger.outcomes)):
         recipe, folder = queue.order.recipes[index], ledger.run_folder(index)
         if (lab := queue.lab(index, folder)) is None:
             continue
-        if recipe not in preflights:
-            preflights[recipe] = _check(lab, folder)
-        durations, done = preflights[recipe].durations, _done(folder)
-        left = sum(duration for step, duration in durations.items() if step not in done)
-        seconds[index] = left if durations else None
-    findings = dict.fromkeys(f for p in preflights.values() for f in p.findings)
+        if (recipe, calibrated_by) not in checked:
+            lab.archive = archive = _Foreseen(**vars(lab.archive), earlier=calibrations)
+            checked[recipe, calibrated_by] = _check(lab, folder), archive.saved
+        preflight, saved = checked[recipe, calibrated_by]
+        if saved:
+            calibrations, calibrated_by = calibrations | saved, recipe
+        seconds[index] = _time_left(preflight, folder)
+    findings = dict.fromkeys(f for preflight, _ in checked.values() for f in preflight.findings)
     return Outlook([finding for finding in findings if finding.verdict != "ok"], seconds)
 
 
@@ -47,17 +71,16 @@ def _check(lab: Lab, folder: Path) -> Preflight:
         findings += [Finding("outputs", "warn", message) for message in found_on]
         findings += [Finding("outputs", "fail", message) for message in still_on]
         preflight = inspect(lab, folder, findings)
-    if lab.twins and not preflight.failures:
-        with rehearse(lab.stand_in())[1] as store:
-            done = [attempt for attempt in store.attempts() if attempt.outcome == "done"]
-        preflight.durations = {a.step: (a.ended or a.started) - a.started for a in done}
-    if any(f.subject == "duration" and f.verdict == "warn" for f in preflight.findings):
-        preflight.durations = {}  # of a rehearsal that ended early
+    if lab.twins and not preflight.failures:  # a single simulated run goes without
+        preflight.findings.append(rehearsal(lab, preflight.durations, None))
     return preflight
 
 
-def _done(folder: Path) -> frozenset[str]:
-    if not holds_run(folder):
-        return frozenset()
-    with StoreReader.open(folder) as store:
-        return store.done()
+def _time_left(preflight: Preflight, folder: Path) -> float | None:
+    if not any(f.subject == "duration" and f.verdict == "ok" for f in preflight.findings):
+        return None
+    done: frozenset[str] = frozenset()
+    if holds_run(folder):
+        with StoreReader.open(folder) as store:
+            done = store.done()
+    return sum(seconds for step, seconds in preflight.durations.items() if step not in done)

@@ -124,7 +124,7 @@ class Runner:
             self._tell(kind, f"The queue stopped: {ending.stopped_by}. Runs: {counts}.")
         else:
             kind = "failed" if {"failed", "not started"} & set(outcomes) else "finished"
-            self._tell(kind, f"The queue is through. Runs: {counts}.")
+            self._tell(kind, f"The queue has finished. Runs: {counts}.")
 
     def _tell(self, kind: str, message: str) -> None:
         folder, lab = self.ledger.folder, next(iter(self.queue.patterns.values()))

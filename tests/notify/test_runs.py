@@ -34,7 +34,7 @@ def test_finished_carries_the_results(receiver, tmp_path):
     [message] = receiver.messages
     assert message["title"] == "[SIMULATED] Finished: night"
     zt = run.results.points[0].quantities["cs.zt"]
-    assert "ZT " + " ± ".join(round_to_uncertainty(zt.value, zt.u)) in message["message"]
+    assert "ZT: " + " ± ".join(round_to_uncertainty(zt.value, zt.u)) in message["message"]
     assert files_holding(run.folder, SECRET) == []
     assert main(["resume", out]) == main(["analyze", out]) == 0
     assert len(receiver.messages) == 1

@@ -9,7 +9,9 @@ import pytest
 
 from bench.cli import main
 from bench.queueing import runner
+from bench.queueing.checking import check_queue
 from bench.queueing.ledger import Ledger
+from bench.queueing.ordering import read_queue
 from bench.running.commands import send_command
 from bench.running.locks import lock_folder
 from bench.running.preflight import PreflightError
@@ -77,6 +79,16 @@ def test_runs_follow_each_other_safely_as_estimated(tmp_path, capsys, monkeypatc
     assert 3600 * int(hours) + 60 * int(minutes) == pytest.approx(taken, rel=0.1)
     assert queue("a.yaml", "b.yaml", "a.yaml") == 0
     assert len(sessions) == 3
+
+
+def test_the_estimate_knows_that_a_later_run_reuses_a_calibration(tmp_path):
+    matched = (tmp_path / "a.yaml").read_text("utf-8").replace("enabled: false", "temperatures: 3")
+    (tmp_path / "a.yaml").write_text(matched, encoding="utf-8")
+    wiring = bench_file(tmp_path / "bench.yaml", "calibrations: kept")
+    asked = read_queue(["a.yaml"] * 3, wiring, True, None, None)
+    first, second, third = check_queue(asked, Ledger(tmp_path, asked.order)).seconds.values()
+    assert second == third < first - 3 * 480  # three records of eight minutes, at the least
+    assert not (tmp_path / "kept").exists()
 
 
 def test_every_bad_recipe_is_named_before_any_starts(tmp_path, capsys):
