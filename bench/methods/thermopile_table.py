@@ -9,6 +9,7 @@ import numpy as np
 
 from bench.methods.contract import RawTable
 from bench.tables import Column, Table, read_table
+from bench.tables.grid import quoted
 from drivers.roles import Thermostat
 from metrology.accuracy import Accuracy
 from metrology.errors import InputError
@@ -20,6 +21,7 @@ from sequences.thermopile.wiring import TableMeters
 
 _SAME = 0.5  # K within which two rows' baths count as being at the same stop
 _METERS = {"meter_a": "K", "meter_b": "K", "meter_offset": "V", "meter_gain": "1"}
+_SET_POINTS = ("set_a", "set_b")
 _COLUMNS = [
     Column("stage", None),
     Column("t_a", TEMPERATURE),
@@ -27,6 +29,7 @@ _COLUMNS = [
     Column("voltage", "V", ("u", "emf")),
     Column("point", None, required=False, allow_empty=True),
     Column("repeat", None, required=False, allow_empty=True),
+    *(Column(role, TEMPERATURE, required=False, allow_empty=True) for role in _SET_POINTS),
     *(Column(role, kind, required=False, allow_empty=True) for role, kind in _METERS.items()),
 ]
 
@@ -49,6 +52,9 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     for (stage, point, repeat), rows in groups.items():
         accuracy = _accuracy(table, rows[0], wiring.table_meters)
         meta = {"repeat": repeat, "bath_limits": limits, "accuracy": accuracy}
+        targets = [float(table.numbers(role)[rows[0]]) for role in _SET_POINTS if role in table]
+        if np.isfinite(targets).sum() == len(_SET_POINTS):
+            meta["targets"] = targets
         columns = {name: table.numbers(name)[rows] for name in CHANNELS}
         records.append(Record(point, stage, 0.0, columns, meta))
     _check_points(table, groups)
@@ -60,7 +66,7 @@ def _check(table: Table, stages: Sequence[str], letter: str) -> None:
     for row, stage in enumerate(stages):
         t_a, t_b = (table.numbers(name)[row] for name in ("t_a", "t_b"))
         if stage not in STAGES:
-            raise _refuse(table, row, f"'{stage}' is not a stage; write {', '.join(STAGES)}")
+            raise _refuse(table, row, f"{quoted(stage)} is not a stage; write {', '.join(STAGES)}")
         for kelvin in (t_a, t_b):
             if not low <= kelvin <= high:
                 cause = f"{celsius(kelvin)} is outside the range of type {letter}; check the unit"
@@ -78,7 +84,7 @@ def _check_points(table: Table, groups: dict[tuple[str, str, str], list[int]]) -
         start = first.setdefault((point,) if stage == "sensitivity" else (point, repeat), rows[0])
         for row in rows:
             if _distance(table, start, row) > 2 * _SAME:
-                cause = f"its temperatures are not those of line {table.rows[start]}, in '{point}'"
+                cause = f"{quoted(point)} has other temperatures on line {table.rows[start]}"
                 raise _refuse(table, row, cause)
 
 
@@ -118,6 +124,7 @@ def write(records: Sequence[Record]) -> dict[str, list[Any]]:
     for record in of_kind(records, *STAGES):
         t_a, t_b, volts = (record.columns[name].tolist() for name in CHANNELS)
         a, b, voltmeter = (Accuracy(**record.meta["accuracy"][name]) for name in CHANNELS)
+        set_a, set_b = record.meta.get("targets", (None, None))
         columns = {
             "stage": record.kind,
             "t_a [K]": t_a,
@@ -125,6 +132,8 @@ def write(records: Sequence[Record]) -> dict[str, list[Any]]:
             "voltage [V]": volts,
             "point": record.step,
             "repeat": record.meta["repeat"],
+            "set_a [K]": set_a,
+            "set_b [K]": set_b,
             "meter_a [K]": a.limit(t_a[0]),
             "meter_b [K]": b.limit(t_b[0]),
             "meter_offset [V]": voltmeter.limit(0.0),

@@ -34,7 +34,7 @@ class Reading:
     meter_b: Accuracy
     voltmeter: Accuracy
     targets: Sequence[float]
-    """The set points; in a table, the temperatures as read."""
+    """The set points; in a table without them, the temperatures as read."""
     bath_limits: BathLimits
 
     @property

@@ -76,6 +76,7 @@ def test_a_run_its_report_and_its_raw_table(tmp_path):
     with (tmp_path / "raw.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
     again = bench.analyze(tmp_path / "raw.csv", recipe="thermopile", out=tmp_path / "again")
+    assert [p.flags for p in again.results.points] == [p.flags for p in run.results.points]
     for name in run.results.points[0].quantities:
         assert again.values(name) == pytest.approx(run.values(name), rel=1e-9)
         assert again.uncertainties(name) == pytest.approx(run.uncertainties(name), rel=1e-6)
