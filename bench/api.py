@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -103,9 +104,10 @@ def analyze(
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
 ) -> Run:
     """Analyse a stored run or a raw table, and write results and report."""
-    options = TableOptions(columns or {}, units or {}, encoding)
+    options = TableOptions(columns or {}, units or {}, encoding, decimal)
     folder = Path(out) if out else None
     analysis, folder = analyse_source(Path(source), recipe, bench, folder, trials, options)
     return Run(folder, analysis)

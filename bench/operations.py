@@ -8,9 +8,10 @@ from bench.analysis import Analysis, analyse_run, analyse_table
 from bench.announcing import announcing_end
 from bench.config.bench_file import bundled_bench, load_bench
 from bench.config.recipe_file import load_recipe
+from bench.outputs import refuse_unfit
 from bench.running.lab import Lab, Twins, measuring_method
 from bench.running.logfile import log, logging_to
-from bench.store.database import FILE_NAME, holds_run
+from bench.store.database import FILE_NAME
 from bench.store.reader import StoreReader
 from bench.tables import TableOptions
 from metrology.errors import AnalysisError, InputError, ThermobenchError
@@ -82,10 +83,8 @@ def analyse_source(
     if not source.exists():
         raise InputError(f"{source} does not exist")
     source = source.parent if source.name == FILE_NAME else source
-    if out and holds_run(out) and not out.samefile(source):
-        raise InputError(f"{out} holds another run, whose results are never overwritten")
-    if out and out.is_file():
-        raise InputError(f"{out} is a file; --out takes a folder")
+    if out:
+        refuse_unfit(out, source)
     recipe_file = None if recipe is None else load_recipe(recipe)
     bench_file = None if bench is None else load_bench(bench)
     if source.is_dir():

@@ -15,6 +15,7 @@ import numpy as np
 from bench.about import About
 from bench.files import WriteError, write_file
 from bench.report.blocks import Section
+from bench.store.database import holds_run
 from metrology.errors import InputError
 from metrology.results import Point, Quantity, Results
 
@@ -23,6 +24,14 @@ REPORT = "report.html"
 
 _TOLD = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
 _ESSENTIALS = ("value", "unit", "u", "low", "high")
+
+
+def refuse_unfit(folder: Path, own_run: Path | None = None) -> None:
+    """Results go into a folder, and never over those of a run other than `own_run`."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file; --out takes a folder")
+    if holds_run(folder) and not (own_run and folder.samefile(own_run)):
+        raise InputError(f"{folder} holds a run, whose results are never overwritten")
 
 
 def write_outputs(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bench.cli.options import Bench, Columns, Encoding, Out, Units, table_options
+from bench.cli.options import Bench, Columns, Decimal, Encoding, Out, Units, table_options
 
 
 def analyze(
@@ -19,6 +19,7 @@ def analyze(
     column: Columns = None,
     unit: Units = None,
     encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
     """Analyse a stored run, or a raw table from other software.
 
@@ -30,7 +31,7 @@ def analyze(
     from bench.cli.terminal import show_results
     from bench.operations import analyse_source
 
-    options = table_options(column, unit, encoding)
+    options = table_options(column, unit, encoding, decimal)
     analysis, folder = analyse_source(source, recipe, bench, out, trials, options)
     show_results(analysis, folder)
     raise Exit(0 if analysis.about.status == "complete" else 1)

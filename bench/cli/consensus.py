@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from bench.cli.options import Columns, Encoding, Out, Units, table_options
+from bench.cli.options import Columns, Decimal, Encoding, Out, Units, table_options
 from bench.cli.read import Files, Names
 from metrology.errors import InputError
 from metrology.units import TEMPERATURE, parse_quantity
@@ -35,6 +35,7 @@ def consensus(
     column: Columns = None,
     unit: Units = None,
     encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
     """Combine the Seebeck curves of a round robin into a consensus with a band.
 
@@ -52,7 +53,7 @@ def consensus(
 
     request = Request(
         files,
-        table_options(column, unit, encoding),
+        table_options(column, unit, encoding, decimal),
         names,
         () if at is None else _kelvins("--at", at),
         Basis(basis),

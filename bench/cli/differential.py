@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, echo
 
-from bench.cli.options import Columns, Encoding, Units, table_options
+from bench.cli.options import Columns, Decimal, Encoding, Units, table_options
 from metrology.errors import InputError
 
 _LIVE_COUNT, _LIVE_INTERVAL = 10, 1.0
@@ -36,6 +36,7 @@ def differential(
     column: Columns = None,
     unit: Units = None,
     encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
     """Turn a calibrated thermopile's voltage into a temperature difference with its limit.
 
@@ -53,8 +54,8 @@ def differential(
         raise InputError("give one of --voltage U, --table FILE and --bench FILE")
     if bench is None and (count is not None or interval is not None):
         raise InputError("--count and --interval belong to live readings, with --bench")
-    if table is None and (column or unit or encoding):
-        raise InputError("--column, --unit and --encoding belong to --table")
+    if table is None and (column or unit or encoding or decimal):
+        raise InputError("--column, --unit, --encoding and --decimal belong to --table")
     kelvin = None if mean is None else _quantity("--mean", mean, TEMPERATURE)
     stored = open_calibration(folder)
     if kelvin is not None:
@@ -68,7 +69,9 @@ def differential(
         echo(describe(stored, _quantity("--voltage", voltage, "V"), kelvin, _tell))
         return
     if table is not None:
-        samples = table_samples(table, table_options(column, unit, encoding), kelvin, _tell)
+        samples = table_samples(
+            table, table_options(column, unit, encoding, decimal), kelvin, _tell
+        )
     else:
         assert bench is not None
         wait = _LIVE_INTERVAL if interval is None else _quantity("--interval", interval, "s")

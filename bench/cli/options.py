@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -35,14 +35,18 @@ Units = Annotated[
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The file's text encoding, such as gbk or cp1251.")
 ]
+Decimal = Annotated[
+    Literal["point", "comma"] | None,
+    Option(case_sensitive=False, help="The decimal mark, where 1,050 could be read either way."),
+]
 
 
 def table_options(
-    columns: list[str] | None, units: list[str] | None, encoding: str | None
+    columns: list[str] | None, units: list[str] | None, encoding: str | None, decimal: Decimal
 ) -> "TableOptions":
     from bench.tables import TableOptions
 
-    return TableOptions(_pairs("--column", columns), _pairs("--unit", units), encoding)
+    return TableOptions(_pairs("--column", columns), _pairs("--unit", units), encoding, decimal)
 
 
 def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:

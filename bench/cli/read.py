@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option, echo
 
-from bench.cli.options import Columns, Encoding, Units, table_options
+from bench.cli.options import Columns, Decimal, Encoding, Units, table_options
 
 Files = Annotated[
     list[Path],
@@ -26,6 +26,7 @@ def read(
     column: Columns = None,
     unit: Units = None,
     encoding: Encoding = None,
+    decimal: Decimal = None,
 ) -> None:
     """Print the Seebeck curves in a file as they were understood.
 
@@ -37,7 +38,7 @@ def read(
     from bench.consensus.gather import gather
     from metrology.consensus.screening import implausible
 
-    sources = gather(files, table_options(column, unit, encoding), names)
+    sources = gather(files, table_options(column, unit, encoding, decimal), names)
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(_HEADINGS)
     for source in sources:

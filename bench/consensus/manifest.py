@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field
 
@@ -27,6 +28,7 @@ class ManifestFile(Settings):
     columns: dict[str, str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
 
 
 class Manifest(Settings):
@@ -39,10 +41,10 @@ def manifest_entries(path: Path, shared: TableOptions) -> list[Entry]:
     document = read_document(path)
     entries = []
     for index, item in enumerate(validate(Manifest, document, document.data).files):
-        encoding = item.encoding or shared.encoding
-        options = TableOptions(shared.columns, shared.units, encoding, shared=True)
+        text = item.encoding or shared.encoding, item.decimal or shared.decimal
+        options = TableOptions(shared.columns, shared.units, *text, shared=True)
         if item.columns or item.units:
-            options = TableOptions(_by_role(item.columns), _by_role(item.units), encoding)
+            options = TableOptions(_by_role(item.columns), _by_role(item.units), *text)
         labels = {label: getattr(item, label) for label in LABELS if getattr(item, label)}
         try:
             for found in expand(path.parent / item.file.replace("\\", "/")):

@@ -9,9 +9,8 @@ from pathlib import Path
 from bench.about import About
 from bench.consensus.gather import curves_of, gather
 from bench.consensus.source import Source
-from bench.outputs import write_outputs
+from bench.outputs import refuse_unfit, write_outputs
 from bench.report.consensus import consensus_sections
-from bench.store.database import holds_run
 from bench.tables import TableOptions
 from metrology.consensus.bases import Basis
 from metrology.consensus.curve import LABELS, Curve
@@ -49,10 +48,7 @@ class RoundRobin:
     results: Results
 
     def write(self, folder: Path) -> None:
-        if holds_run(folder):
-            raise InputError(f"{folder} holds a run, whose results are never overwritten")
-        if folder.is_file():
-            raise InputError(f"{folder} is a file; --out takes a folder")
+        refuse_unfit(folder)
         digest = hashlib.sha256()
         for path in dict.fromkeys(source.path for source in self.sources):
             digest.update(path.read_bytes())

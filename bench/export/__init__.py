@@ -7,7 +7,7 @@ from bench.export.matlab import matlab_file
 from bench.export.sheets import gather
 from bench.export.workbook import workbook
 from bench.files import write_file
-from bench.outputs import csv_text
+from bench.outputs import csv_text, refuse_unfit
 from metrology.errors import InputError
 
 FORMATS = ("csv", "xlsx", "mat")
@@ -18,9 +18,8 @@ def export(folder: Path, out: Path, formats: Iterable[str] = FORMATS) -> list[Pa
     wanted = dict.fromkeys(name.casefold().lstrip(".") for name in formats)
     if unknown := [name for name in wanted if name not in FORMATS]:
         raise InputError(f"there is no format '{unknown[0]}'; use {', '.join(FORMATS)}")
-    if (out / "results.json").exists() and not out.samefile(folder):
-        raise InputError(f"{out} holds other results, which are never overwritten")
     sheets = gather(folder)
+    refuse_unfit(out, folder)
     contents: dict[str, str | bytes] = {}
     if "csv" in wanted:
         contents |= {f"{name}.csv": csv_text(rows) for name, rows in sheets.items()}

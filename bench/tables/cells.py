@@ -35,17 +35,20 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks - {""}
 
 
-def read_number(cell: str, decimal: str | None) -> float:
-    """The value, or NaN for an empty reading. A ValueError says what is wrong with the cell."""
+def read_number(cell: str, decimal: str | None, stated: bool = False) -> float:
+    """The value, or NaN for an empty reading. A ValueError says what is wrong with the cell.
+
+    Only a decimal mark that the user has `stated` lets the other mark separate thousands.
+    """
     text = cell if _PLAIN.fullmatch(cell) else _tidy(cell)
     if grouped := _GROUPED.fullmatch(text):
         mark = grouped[1]
-        if grouped[2] or mark in " '" or text.count(mark) > 1:
+        if grouped[2] or mark in " '" or text.count(mark) > 1 or (stated and mark != decimal):
             text = text.replace(mark, "")
         elif mark != (decimal or "."):
             raise ValueError(
-                f"could be {text.replace(mark, '.')} or {text.replace(mark, '')}: save the table "
-                "with decimal points and no thousands separators"
+                f"could be {text.replace(mark, '.')} or {text.replace(mark, '')}: say which "
+                "with --decimal point or --decimal comma"
             )
     elif not _PLAIN.fullmatch(text):
         if cell.casefold() in EMPTY:

@@ -1,6 +1,7 @@
 """From a file to the wanted columns in SI."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import compress
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from bench.tables.table import Table
 from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.units import TEMPERATURE, Unit
+
+_MARKS = {"point": ".", "comma": ","}
 
 
 def read_table(
@@ -59,12 +62,14 @@ def _read_sheet(grids: Iterable[Grid], columns: Sequence[Column], options: Table
     cells = {match.column.role: column for match, column in zip(matches, gathered, strict=True)}
     numbers: dict[str, Array] = {}
     keep = np.ones(len(lines), dtype=bool)
-    decimal = _decimal_mark(layout, [cells[m.column.role] for m in matches if m.unit])
+    stated = options.decimal and _MARKS[options.decimal]
+    decimal = stated or _decimal_mark(layout, [cells[m.column.role] for m in matches if m.unit])
+    read = partial(read_number, decimal=decimal, stated=bool(stated))
     for match in matches:
         if match.unit is None:
             continue
         role = match.column.role
-        values = _convert(name, match, match.unit, lines, cells[role], decimal)
+        values = _convert(name, match, match.unit, lines, cells[role], read)
         empty = np.isnan(values)
         if empty.all() and not match.column.required:
             continue
@@ -105,7 +110,12 @@ def _decimal_mark(layout: Layout, columns: list[list[str]]) -> str | None:
 
 
 def _convert(
-    name: str, match: Match, unit: Unit, lines: list[int], cells: list[str], decimal: str | None
+    name: str,
+    match: Match,
+    unit: Unit,
+    lines: list[int],
+    cells: list[str],
+    read: Callable[[str], float],
 ) -> Array:
     def refuse(index: int, why: str) -> InputError:
         return InputError(
@@ -115,7 +125,7 @@ def _convert(
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
         try:
-            values[index] = read_number(cell, decimal)
+            values[index] = read(cell)
         except ValueError as error:
             raise refuse(index, str(error)) from None
     values = values * unit.scale + unit.offset

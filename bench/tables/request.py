@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,12 @@ class Column:
 
 @dataclass(frozen=True)
 class TableOptions:
-    """The user's `--column`, `--unit` and `--encoding`."""
+    """The user's `--column`, `--unit`, `--encoding` and `--decimal`."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     """By role: a heading, or a column's number counted from 1."""
     units: Mapping[str, str] = field(default_factory=dict)
     encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
     shared: bool = False
     """They are meant for several files, so they yield where a file speaks for itself."""

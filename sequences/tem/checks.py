@@ -16,6 +16,7 @@ _AT_REST_VOLTAGE = 0.05
 _PROBE_SHARE, _PROBE_PERIODS = 0.15, 2
 _QUIET, _MOST_QUIET_WAITS = 0.25, 200  # K of change in ΔT over one period
 _LEAST_RESPONSE = 0.5  # K
+_CURRENT_DRIFT, _CURRENT_NOISE = 0.005, 5e-4
 _RECOVERY = 30.0  # s after a sweep
 
 
@@ -74,6 +75,12 @@ def first_drive(rig: TemRig, session: Session) -> float:
     change = {name: after[name] - before[name] for name in after}
     _judge_drive(asked, change)
     return change["delta_t"] / change["current"] / _PROBE_PERIODS
+
+
+def confirm_current(levels: Levels, flowed: float) -> None:
+    """An amplifier or a board that restarts drops the current, and nothing else would tell."""
+    if abs(levels["current"] - flowed) > _CURRENT_DRIFT * flowed + _CURRENT_NOISE:
+        raise StepError(f"the locked current went from {flowed:.4f} to {levels['current']:.4f} A")
 
 
 def confirm_faces_respond(rig: TemRig, session: Session, held: float, response: float) -> None:

@@ -13,7 +13,12 @@ from sequences.journal import History
 from sequences.plan import Archive, Equipment, Procedure, Step
 from sequences.session import Session
 from sequences.tem import waveforms
-from sequences.tem.checks import confirm_faces_respond, first_drive, refuse_reversed
+from sequences.tem.checks import (
+    confirm_current,
+    confirm_faces_respond,
+    first_drive,
+    refuse_reversed,
+)
 from sequences.tem.control import Controller
 from sequences.tem.limits import check_ranges, check_recipe
 from sequences.tem.matching import MatchingSteps
@@ -139,8 +144,9 @@ class TemProcedure(Procedure):
 
     def _measure_point(self, t_cold: float, delta_t: float, session: Session) -> None:
         rig, recipe = self._rig, self._recipe
-        current = self._record_steady({"t_cold": t_cold, "delta_t": delta_t}, session)
+        current, flowing = self._record_steady({"t_cold": t_cold, "delta_t": delta_t}, session)
         session.phase("small signal")
+        confirm_current(session.look(), flowing)
         signal = waveforms.small_signal(current, recipe.small_signal)
         rig.play(session, "ss", signal, recipe.small_signal.rate)
         session.phase("current sweep")
@@ -148,22 +154,27 @@ class TemProcedure(Procedure):
         wave, rate = waveforms.sweep(current, recipe.sweep, self._droop_rate or 0.0, slew)
         for repeat in range(1, recipe.sweep.repeats + 1):
             session.wait(recipe.sweep.rest if repeat > 1 else self.period)
-            session.look()
+            confirm_current(session.look(), flowing)
             rig.play(session, "cs", wave, rate, repeat=repeat)
         confirm_faces_respond(rig, session, current, self._drive_response or 0.0)
 
-    def _record_steady(self, target: dict[str, float], session: Session) -> float:
-        """Settle, lock the current, let transients run out, and record. Returns that current."""
+    def _record_steady(self, target: dict[str, float], session: Session) -> tuple[float, float]:
+        """Settle, lock the current, let transients run out, and record.
+
+        Returns the current that is set, and the one that flows.
+        """
         rig, recipe = self._rig, self._recipe
         controller = self._ready_controller(session)
         deadline = session.time + recipe.settling.timeout
         while True:
             current, settled = controller.settle(target["t_cold"], target["delta_t"], deadline)
             session.phase("holding")
+            flowing = session.look()["current"]
             session.wait(recipe.steady.hold)
             samples, rate = recipe.steady.samples, recipe.steady.rate
             scan = session.insist(partial(rig.daq.acquire, rig.inputs, samples, rate))
             levels = rig.levels(means(scan))
+            confirm_current(levels, flowing)
             miss = max(abs(levels[name] - aim) for name, aim in target.items())
             if not settled or miss <= recipe.settling.band:
                 break
@@ -175,4 +186,4 @@ class TemProcedure(Procedure):
         if current <= recipe.small_signal.amplitude:
             raise StepError("the current fell to zero, so there is nothing to sweep")
         rig.record(session, "steady", scan, {}, {"target": target, "settled": settled})
-        return current
+        return current, flowing

@@ -139,3 +139,14 @@ def test_the_response_is_identified_from_the_ceramics_time_constant():
     )
     assert response.shape.fading == pytest.approx(plate / (face + plate), rel=0.1)
     assert response.rate == pytest.approx(2 * 0.054**2 * 296 / face / 3.43, rel=0.1)
+
+
+@pytest.mark.parametrize("after", [-30, 1, 20, 60])
+def test_a_board_that_restarts_while_the_current_is_locked_costs_only_a_retry(after):
+    steady = next(r.time for r in Rehearsed(UNMATCHED).records if r.kind == "steady")
+    fault = f"{{instrument: daq, kind: power_cycle, at: {steady + after} s}}"
+    run = Rehearsed(UNMATCHED, scheduling(fault))
+    assert "fault" in [event.kind for event in run.events]
+    assert run.quantities["cs.seebeck_voltage"].value == pytest.approx(
+        run.quantities["ss.seebeck_voltage"].value, rel=0.01
+    )
