@@ -62,6 +62,6 @@ class PageServer:
 
 
 def give_way() -> None:
-    """A flood of requests, or a long analysis, then gets only the time that the run leaves."""
+    """So that the run comes before a flood of requests, or a long analysis."""
     with suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))

@@ -12,17 +12,22 @@ from metrology.errors import InputError
 SHORT = """\
 method: tem
 t_cold: [300 K]
+delta_t: [12 K]
 matching: {enabled: false}
 self_calibrate: false
 sweep: {repeats: 1, identify_response: false}
+small_signal: {samples: 160}
+settling: {band: 5 K, slope: 9 K/min, window: 12 s}
+steady: {hold: 0 s, samples: 100}
 analysis: {trials: 2000}
 """
-ONE_POINT = "delta_t: [12 K]\n"
 PATIENCE = 60.0
 
 
-def recipe(path, rest=ONE_POINT):
-    path.write_text(SHORT + rest, encoding="utf-8")
+def recipe(path, changes=""):
+    """One hasty point. A line of `changes` replaces the one with its key."""
+    lines = {line.partition(":")[0]: line for line in (SHORT + changes).splitlines()}
+    path.write_text("\n".join(lines.values()), encoding="utf-8")
     return path
 
 
@@ -61,9 +66,10 @@ def link_from(process):
     return first.split()[-1]
 
 
-def until(condition):
+def until(condition, process=None):
     end = time.monotonic() + PATIENCE
     while not (found := condition()):
+        assert not process or process.poll() is None, process.stdout.read()
         assert time.monotonic() < end, "waited in vain"
         time.sleep(0.05)
     return found

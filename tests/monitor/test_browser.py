@@ -43,6 +43,7 @@ def shows(page, part, text):
 
 def test_an_operator_watches_pauses_resumes_answers_and_stops(page, tmp_path):
     texts = f"device: '{MARKUP}'\nnotes: '</script>{MARKUP}'\nmeasure_shunt: true\n"
+    texts += "settling: {band: 5 K, slope: 9 K/min, window: 10 min}"
     words = [recipe(tmp_path / "r.yaml", MANY_POINTS + texts), "--out", folder := tmp_path / "run"]
     with thermobench("run", *words, "--sim", "--speed", 400, "--ask", "--monitor") as run:
         link = link_from(run)
@@ -85,7 +86,7 @@ def test_skipping_a_freeze_and_a_death_show_on_the_page(page, tmp_path):
     words = [recipe(tmp_path / "r.yaml", MANY_POINTS + "settling: {window: 20 h, timeout: 30 h}")]
     folder = tmp_path / "run"
     with thermobench("run", *words, "--sim", "--speed", 200, "--out", folder) as run:
-        until(lambda: event_kinds(folder))
+        until(lambda: event_kinds(folder), run)
         with thermobench("monitor", folder) as monitor:
             link = link_from(monitor)
             page.goto(link.partition("?")[0])
@@ -106,11 +107,11 @@ def test_skipping_a_freeze_and_a_death_show_on_the_page(page, tmp_path):
 
 
 def test_flooding_and_killing_the_page_leave_the_run_alone(tmp_path):
-    source, folder = recipe(tmp_path / "r.yaml", "delta_t: [12 K]\nmeasure_shunt: true"), tmp_path
+    source, folder = recipe(tmp_path / "r.yaml", "measure_shunt: true"), tmp_path
     words = ["run", source, "--sim", "--out", folder, "--ask", "--monitor"]
     with thermobench(*words) as run:
         link = link_from(run)
-        until(lambda: "operator_needed" in (event_kinds(folder) or []))
+        until(lambda: "operator_needed" in (event_kinds(folder) or []), run)
         with (
             httpx.Client(base_url=link.partition("?")[0], trust_env=False, timeout=PATIENCE) as web,
             ThreadPoolExecutor(8) as crowd,

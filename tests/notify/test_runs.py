@@ -47,9 +47,9 @@ def test_an_interlock_and_the_failure_that_it_causes(receiver, tmp_path):
 
 
 def test_the_operator_is_called_while_the_run_waits(receiver, tmp_path):
-    asking = words(tmp_path, "delta_t: [12 K]\nmeasure_shunt: true")
+    asking = words(tmp_path, "measure_shunt: true")
     with thermobench("run", *asking, "--ask") as run:
-        until(lambda: receiver.messages)
+        until(lambda: receiver.messages, run)
         send_command(tmp_path / "night", "stop")
         shown = run.communicate(timeout=PATIENCE)[0]
     assert receiver.titles == ["[SIMULATED] Operator needed: night", "[SIMULATED] Stopped: night"]

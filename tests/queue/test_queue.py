@@ -25,7 +25,7 @@ from tests.monitor.support import (
     until,
 )
 
-LATE_ALARM = "{instrument: chamber, kind: alarm, at: 45 min}"
+LATE_ALARM = "{instrument: chamber, kind: alarm, at: 15 min}"
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +34,7 @@ def recipes(tmp_path, monkeypatch):
     recipe(tmp_path / "a.yaml")
     recipe(tmp_path / "b.yaml", "delta_t: [20 K, 22 K]")
     # Only this one lasts long enough to meet the alarm.
-    recipe(tmp_path / "bad.yaml", "delta_t: [12 K]\nsteady: {hold: 1 h}")
+    recipe(tmp_path / "bad.yaml", "steady: {hold: 20 min}")
     bench_file(tmp_path / "bench.yaml", faults=LATE_ALARM, wiring="interlocks: {alarm: stop}")
 
 
@@ -100,7 +100,7 @@ def test_every_bad_recipe_is_named_before_any_starts(tmp_path, capsys):
 
 
 def test_an_instrument_that_only_a_later_run_needs_is_checked_first(tmp_path, capsys):
-    recipe(tmp_path / "shunt.yaml", "delta_t: [12 K]\nmeasure_shunt: true")
+    recipe(tmp_path / "shunt.yaml", "measure_shunt: true")
     dead = "{instrument: multimeter, kind: timeout, at: 0 s, duration: 9 h}"
     bench_file(tmp_path / "bench.yaml", faults=dead)
     assert queue("a.yaml", "shunt.yaml") == 1
@@ -143,7 +143,7 @@ def test_a_stop_from_the_page_ends_the_queue(tmp_path):
     words = ["a.yaml", "a.yaml", "--sim", "--out", "night", "--on-failure", "continue"]
     folder = tmp_path / "night" / "01-a"
     with thermobench("queue", *words, "--speed", 1) as process:
-        until(lambda: read(folder, lambda store: store.get("live")))
+        until(lambda: read(folder, lambda store: store.get("live")), process)
         send_command(folder, "stop")
         process.communicate(timeout=60)
     assert (process.returncode, outcomes(tmp_path)) == (130, ["interrupted", "waiting"])
@@ -153,9 +153,9 @@ def test_after_a_kill_the_same_command_goes_on_where_it_was(tmp_path):
     recipe(tmp_path / "b.yaml", "delta_t: [20 K, 22 K]\nmeasure_shunt: true")
     words = ["queue", "bad.yaml", "a.yaml", "b.yaml", "a.yaml", "--sim", "--on-failure", "continue"]
     words += ["--bench", "bench.yaml"]
-    with thermobench(*words, "--ask"):
-        [third] = until(lambda: list(tmp_path.glob("runs/*/03-b")))
-        until(lambda: "operator_needed" in (event_kinds(third) or []))
+    with thermobench(*words, "--ask") as process:
+        [third] = until(lambda: list(tmp_path.glob("runs/*/03-b")), process)
+        until(lambda: "operator_needed" in (event_kinds(third) or []), process)
     earlier = [third.with_name(name) / "run.sqlite" for name in ("01-bad", "02-a")]
     before = [path.read_bytes() for path in earlier]
     assert main(words) == 1
