@@ -10,8 +10,8 @@ from drivers.links.modbus import ModbusSettings
 from drivers.links.modbus_link import ModbusLink
 from drivers.links.register_map import RegisterMap
 from drivers.roles import Thermostat
-from drivers.thermostat import ThermostatSettings, celsius
-from metrology.units import ZERO_CELSIUS
+from drivers.thermostat import ThermostatSettings
+from metrology.units import ZERO_CELSIUS, celsius
 
 _COLDEST, _HOTTEST = -200.0, 500.0
 _SWAPPED_WORDS = 1e-6  # a float32 with its words swapped is often tiny, and would pass for 0 °C
@@ -65,8 +65,8 @@ class ModbusChamber(Thermostat):
             # Confirmed before the start, so that it never runs towards a misread set point.
             self._write(self._map.set_point, self._map.encode(kelvin - ZERO_CELSIUS))
             if not self._soon(lambda: self._is_set_to(kelvin)):
-                found = celsius(self._set_point())
-                raise SetupError(self.name, f"it was set to {celsius(kelvin)} but holds {found}")
+                found = celsius(self._set_point(), 2)
+                raise SetupError(self.name, f"it was set to {celsius(kelvin, 2)} but holds {found}")
             self._target = kelvin
             self._command(self._map.run, "start")
             if not self._is_set_to(kelvin):
@@ -82,7 +82,7 @@ class ModbusChamber(Thermostat):
             if not self._is_in(self._map.run):
                 return "it has stopped by itself, as after a power cut"
             if not self._is_set_to(self._target):
-                return f"its set point is no longer {celsius(self._target)}"
+                return f"its set point is no longer {celsius(self._target, 2)}"
             return None
 
     def make_safe(self) -> None:

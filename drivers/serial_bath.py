@@ -8,7 +8,8 @@ from drivers.links.settings import MessageSettings, SerialLine
 from drivers.links.transport import Framing
 from drivers.message_instrument import MessageInstrument
 from drivers.roles import Thermostat
-from drivers.thermostat import ThermostatSettings, celsius
+from drivers.thermostat import ThermostatSettings
+from metrology.units import celsius
 
 
 class SerialBathSettings(MessageSettings, ThermostatSettings):
@@ -62,7 +63,7 @@ class SerialBath(MessageInstrument, Thermostat):
             if not self.is_running():
                 return "it has stopped by itself, as after a power cut"
             if not self._is_set_to(self._target):
-                return f"its set point is no longer {celsius(self._target)}"
+                return f"its set point is no longer {celsius(self._target, 2)}"
             return None
 
     def make_safe(self) -> None:
@@ -78,9 +79,9 @@ class SerialBath(MessageInstrument, Thermostat):
 
     def confirm_set_point(self, kelvin: float) -> None:
         if not self._is_set_to(kelvin):
-            found = celsius(self.set_point()[0])
+            found = celsius(self.set_point()[0], 2)
             self.stand_by()  # rather than run towards a misread set point
-            raise SetupError(self.name, f"it was set to {celsius(kelvin)} but holds {found}")
+            raise SetupError(self.name, f"it was set to {celsius(kelvin, 2)} but holds {found}")
 
     def wrong_unit(self) -> SetupError:
         return SetupError(self.name, "it works in °F; set its panel to °C")

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, model_validator
 from drivers.errors import SetupError
 from drivers.instrument import InstrumentSettings
 from metrology.settings import SettingError, Temperature
-from metrology.units import ZERO_CELSIUS
+from metrology.units import celsius
 
 _ROUNDING = 1e-9
 
@@ -16,11 +16,6 @@ def _standby_as_none(value: Any) -> Any:
     if isinstance(value, str) and value.isalpha() and value != "standby":
         raise ValueError(f"'{value}' is neither 'standby' nor a parking temperature such as 23 °C")
     return None if value == "standby" else value
-
-
-def celsius(kelvin: float) -> str:
-    """For messages, as the panel shows it."""
-    return f"{kelvin - ZERO_CELSIUS:.2f} °C"
 
 
 class ThermostatSettings(InstrumentSettings):
@@ -39,10 +34,10 @@ class ThermostatSettings(InstrumentSettings):
 
     def check_set_point(self, name: str, kelvin: float) -> None:
         if not self._allows(kelvin):
-            raise SetupError(name, f"{celsius(kelvin)} is outside its limits, {self._span()}")
+            raise SetupError(name, f"{celsius(kelvin, 2)} is outside its limits, {self._span()}")
 
     def _allows(self, kelvin: float) -> bool:
         return self.min_temperature - _ROUNDING <= kelvin <= self.max_temperature + _ROUNDING
 
     def _span(self) -> str:
-        return f"{celsius(self.min_temperature)} to {celsius(self.max_temperature)}"
+        return f"{celsius(self.min_temperature, 2)} to {celsius(self.max_temperature, 2)}"

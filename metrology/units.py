@@ -152,6 +152,11 @@ def parse_quantity(text: str, kind: str) -> float:
     return converted
 
 
+def celsius(kelvin: float, decimals: int = 1) -> str:
+    """For messages, as a panel shows it."""
+    return f"{round(kelvin - ZERO_CELSIUS, decimals) + 0.0:.{decimals}f} °C"
+
+
 def _hint(kind: str) -> str:
     if kind == TEMPERATURE:
         return "write a temperature in K or °C"

@@ -8,7 +8,7 @@ from bench.differential.stored import Stored
 from metrology.errors import OutOfRangeError
 from metrology.rounding import round_to_uncertainty
 from metrology.thermopile.analysis import LINEAR_TO
-from metrology.thermopile.readings import celsius
+from metrology.units import celsius
 
 _HEADINGS = "voltage [V],t_mean [K],delta_t [K],limit [K],flags,simulated"
 

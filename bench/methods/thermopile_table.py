@@ -15,8 +15,8 @@ from metrology.accuracy import Accuracy
 from metrology.errors import InputError
 from metrology.records import Record, of_kind
 from metrology.sensors.thermocouple import thermocouple
-from metrology.thermopile.readings import CHANNELS, STAGES, celsius
-from metrology.units import TEMPERATURE
+from metrology.thermopile.readings import CHANNELS, STAGES
+from metrology.units import TEMPERATURE, celsius
 from sequences.thermopile.wiring import TableMeters
 
 _SAME = 0.5  # K within which two rows' baths count as being at the same stop

@@ -138,4 +138,4 @@ def budget_bars(caption: str, budgets: Mapping[str, Mapping[str, float]]) -> Fig
 def _axis(title: str, log: bool) -> dict[str, Any]:
     look = {"automargin": True, "zeroline": False, "gridcolor": "#e8e8e8", "showline": True}
     scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"} if log else {}
-    return {"title": {"text": label(title)}, "exponentformat": "e", **look, **scale}
+    return {"title": {"text": label(title), "standoff": 8}, "exponentformat": "e", **look, **scale}

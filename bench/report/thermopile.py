@@ -13,7 +13,8 @@ from metrology.thermopile.analysis import LINEAR_TO
 from metrology.thermopile.calibration import Calibration
 from metrology.thermopile.curve import fit_curve
 from metrology.thermopile.optimum import ErrorModel
-from metrology.thermopile.readings import celsius, readings_of
+from metrology.thermopile.readings import readings_of
+from metrology.units import celsius
 from sequences.thermopile.recipe import ThermopileRecipe
 
 _LIMITED_BY = {"bath": "a bath's limit", "curve": "the curve's end", None: "nothing"}

@@ -12,8 +12,7 @@ from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.calibration import Calibration
 from metrology.thermopile.curve import Curve
 from metrology.thermopile.optimum import ErrorModel
-from metrology.thermopile.readings import celsius
-from metrology.units import ZERO_CELSIUS
+from metrology.units import ZERO_CELSIUS, celsius
 
 _NARROWEST_SHOWN = 8.0  # K; below it E_m would flatten the rest of the plot
 _LEVELS = {"probe_a": "end A", "probe_b": "end B", "bath_a": "bath A", "bath_b": "bath B"}

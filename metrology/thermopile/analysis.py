@@ -24,7 +24,8 @@ from metrology.thermopile.curve import Curve, fit_curve
 from metrology.thermopile.offset import offset_voltage
 from metrology.thermopile.optimum import AS_DESCRIBED, ErrorModel
 from metrology.thermopile.point import Scatter, average, pooled_scatter, quantities
-from metrology.thermopile.readings import STAGES, Reading, celsius, readings_of, wiring_fault
+from metrology.thermopile.readings import STAGES, Reading, readings_of, wiring_fault
+from metrology.units import celsius
 
 USUAL_SPAN = 10.0
 LINEAR_TO = 1e-3

@@ -11,7 +11,7 @@ from metrology.arrays import Array, Numeric
 from metrology.errors import OutOfRangeError
 from metrology.fits import fit_linear
 from metrology.settings import Settings
-from metrology.thermopile.readings import celsius
+from metrology.units import celsius
 
 HIGHEST_ORDER = 5
 _WORTH_A_TERM = 0.5  # of the cross-validated squared error

@@ -7,7 +7,7 @@ from statistics import median
 from metrology.accuracy import Accuracy
 from metrology.records import Record, of_kind
 from metrology.thermopile.apparatus import Apparatus
-from metrology.units import ZERO_CELSIUS
+from metrology.units import celsius
 
 STAGES = ("offset", "curve", "sensitivity")
 CHANNELS = ("t_a", "t_b", "voltage")
@@ -40,10 +40,6 @@ class Reading:
     @property
     def difference(self) -> float:
         return self.t_a - self.t_b
-
-
-def celsius(kelvin: float, decimals: int = 1) -> str:
-    return f"{round(kelvin - ZERO_CELSIUS, decimals) + 0.0:.{decimals}f} °C"
 
 
 def readings_of(records: Iterable[Record], *stages: str) -> list[Reading]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from drivers.errors import ReadingError
 from metrology.tem.readings import PLATES
-from metrology.units import ZERO_CELSIUS
+from metrology.units import ZERO_CELSIUS, celsius
 from sequences.errors import ProcedureError, StepError
 from sequences.interlocks import Levels
 from sequences.plan import Finding
@@ -28,7 +28,7 @@ def at_rest(rig: TemRig) -> Iterator[Finding]:
         return
     isothermal = abs(levels["voltage"]) < _AT_REST_VOLTAGE
     for name in ("ambient", "cold_junction", *PLATES):
-        reading = f"{levels[name] - ZERO_CELSIUS:.1f} °C"
+        reading = celsius(levels[name])
         if name == "cold_junction" and not 2 < levels[name] - ZERO_CELSIUS < 50:
             yield Finding(name, "fail", f"{reading}, which no room is: is its LM35 powered?")
         elif name in PLATES and (isothermal or name in ("t1", "t4")) and is_mirrored(levels, name):
@@ -39,7 +39,7 @@ def at_rest(rig: TemRig) -> Iterator[Finding]:
             yield Finding(name, "ok", reading)
     own = rig.chamber.temperature()
     agrees = abs(own - levels["ambient"]) < _CLEARLY_APART
-    detail = f"{own - ZERO_CELSIUS:.1f} °C" + ", far from the ambient sensor" * (not agrees)
+    detail = celsius(own) + ", far from the ambient sensor" * (not agrees)
     yield Finding(rig.chamber.name, "ok" if agrees else "warn", detail)
     flowing = abs(levels["current"]) > 0.02 * rig.max_current
     detail = f"{levels['current'] * 1e3:.1f} mA, {levels['voltage'] * 1e3:.1f} mV"

@@ -11,7 +11,7 @@ from drivers.roles import Thermometer
 from metrology.records import Record
 from metrology.tem.matching import Node
 from metrology.tem.readings import PLATES
-from metrology.units import ZERO_CELSIUS
+from metrology.units import celsius
 from sequences.errors import ProcedureError, StepError
 from sequences.plan import Archive, Equipment, Step
 from sequences.session import Session
@@ -50,7 +50,7 @@ class MatchingSteps:
         return [
             Step(
                 f"matching/{n + 1}",
-                f"Match the thermocouples at {kelvin - ZERO_CELSIUS:.0f} °C",
+                f"Match the thermocouples at {celsius(kelvin, 0)}",
                 partial(self._match, kelvin),
                 2000.0 + self._plan.duration,
                 required=True,
@@ -123,8 +123,8 @@ class MatchingSteps:
             if session.time > deadline:
                 refuse_reversed(levels, PLATES)
                 raise StepError(
-                    f"the stack did not settle at {kelvin - ZERO_CELSIUS:.0f} °C within "
-                    f"matching.timeout; the air is at {levels['ambient'] - ZERO_CELSIUS:.1f} °C"
+                    f"the stack did not settle at {celsius(kelvin, 0)} within "
+                    f"matching.timeout; the air is at {celsius(levels['ambient'])}"
                 )
 
     def _scans(self, session: Session) -> dict[str, list[float]]:

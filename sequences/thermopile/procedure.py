@@ -8,7 +8,8 @@ from metrology.errors import AnalysisError
 from metrology.settings import SettingError
 from metrology.thermopile.curve import fit_curve
 from metrology.thermopile.optimum import ErrorModel, widest_span
-from metrology.thermopile.readings import SMALLEST_SPAN, STAGES, celsius, readings_of, wiring_fault
+from metrology.thermopile.readings import SMALLEST_SPAN, STAGES, readings_of, wiring_fault
+from metrology.units import celsius
 from sequences.errors import ProcedureError
 from sequences.interlocks import Interlock, Levels
 from sequences.journal import History

@@ -15,7 +15,8 @@ from metrology.settings import (
 )
 from metrology.thermopile.analysis import AnalysisOptions
 from metrology.thermopile.curve import fewest_points
-from metrology.thermopile.readings import SMALLEST_SPAN, celsius
+from metrology.thermopile.readings import SMALLEST_SPAN
+from metrology.units import celsius
 from sequences.recipe import Recipe
 from sequences.settling import Criterion
 

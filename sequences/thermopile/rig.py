@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from drivers.errors import ReadingError
 from drivers.roles import Reading, Thermometer, Thermostat, Voltmeter
-from metrology.thermopile.readings import celsius
+from metrology.units import celsius
 from sequences.plan import Equipment, Finding
 from sequences.thermopile.wiring import ThermopileWiring
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from drivers.roles import Reading
 from metrology.records import Record
-from metrology.thermopile.readings import celsius
+from metrology.units import celsius
 from sequences.errors import StepError
 from sequences.session import Session
 from sequences.settling import Settling

@@ -21,9 +21,8 @@ from drivers.roles import SignalSource, Voltmeter
 from drivers.served_clock import ServedClock
 from metrology.errors import InputError
 from tests.links.entries import METER
+from tests.processes import THERMOBENCH
 from tests.support import ROOT
-
-COMMAND = [sys.executable, "-c", "import sys, bench.cli; sys.exit(bench.cli.main())"]
 
 
 def energised(folder):
@@ -124,7 +123,7 @@ def test_a_senseless_speed_is_refused(tmp_path, capsys, speed):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_the_command_ends_cleanly_on_a_signal(meter_bench, tmp_path, number):
-    command = [*COMMAND, "sim", "serve", tmp_path, "--bench", meter_bench]
+    command = [*THERMOBENCH, "sim", "serve", tmp_path, "--bench", meter_bench]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as lab:
         try:
             while not (tmp_path / "bench.yaml").exists():

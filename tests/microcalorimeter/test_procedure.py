@@ -4,15 +4,8 @@ import pytest
 
 from metrology.errors import InputError
 from sim.twins.keysight_11713 import Keysight11713Twin
-from tests.microcalorimeter.benches import (
-    STILL,
-    Rehearsed,
-    lab_for,
-    recipe,
-    rehearsed,
-    scheduling,
-    simulating,
-)
+from tests.microcalorimeter.benches import STILL, Rehearsed, recipe, simulating
+from tests.rehearsing import lab_for, scheduling
 
 ONE = recipe(cycles=1)
 
@@ -27,14 +20,14 @@ ONE = recipe(cycles=1)
     ids=["fit", "end", "single-cycle"],
 )
 def test_each_way_finds_every_truth_on_a_still_bench(keys):
-    run = rehearsed(recipe(drift_bound="0 nV", **keys), *STILL)
+    run = Rehearsed(recipe(drift_bound="0 nV", **keys), *STILL)
     for name, found in run.point.quantities.items():
         assert name == "mvm.efficiency" or abs(found.value - found.truth) <= 3 * found.u, name
     assert run.point.quantities["svm.efficiency"].u < 3e-4
 
 
 def test_another_bench_altogether():
-    run = rehearsed(
+    run = Rehearsed(
         recipe(power="0.5 mW"),
         *STILL,
         simulating("responsivity: -90 uV/mW"),
@@ -73,7 +66,7 @@ def test_the_switch_moves_only_with_both_generators_off(monkeypatch):
     ],
 )
 def test_failed_levelling_names_its_cause(change, keys, cause):
-    run = rehearsed(recipe(**keys), change)
+    run = Rehearsed(recipe(**keys), change)
     assert run.ending.status == "failed"
     assert "18 GHz: levelling failed" in run.ending.reason
     assert cause in run.ending.reason
@@ -90,7 +83,7 @@ def test_failed_levelling_names_its_cause(change, keys, cause):
     ],
 )
 def test_a_fault_costs_one_cycle_and_no_accuracy(fault):
-    run = rehearsed(ONE, *STILL, scheduling(fault))
+    run = Rehearsed(ONE, *STILL, scheduling(fault))
     assert len({attempt.step for attempt in run.broken}) == 1
     assert run.error < 4e-4
 
@@ -104,7 +97,7 @@ def test_glitches_on_every_link_cost_nothing():
         for turn, name in enumerate(names[:4])
     ]
     faults.append("{instrument: lf_generator, kind: garbage, at: 7 h}")
-    run = rehearsed(ONE, *STILL, scheduling(*faults))
+    run = Rehearsed(ONE, *STILL, scheduling(*faults))
     assert sum(event.kind == "glitch" for event in run.events) >= 15
     assert not run.broken and run.error < 4e-4
 
@@ -152,7 +145,7 @@ def test_a_short_left_from_the_last_run_is_asked_about():
 
 
 def test_a_line_that_is_lossy_at_lf_fails_the_check():
-    run = rehearsed(ONE, *STILL, simulating("lf_loss: 0.5 %"))
+    run = Rehearsed(ONE, *STILL, simulating("lf_loss: 0.5 %"))
     assert "lf_check_failed" in run.point.flags
     assert run.results.details["lf_check"]["own"]["shift"] == pytest.approx(417e-9, rel=0.05)
     assert 0.003 < run.error < 2 * run.point.quantities["svm.efficiency"].u
@@ -160,12 +153,12 @@ def test_a_line_that_is_lossy_at_lf_fails_the_check():
 
 def test_a_frozen_thermopile_is_flagged():
     frozen = "{instrument: nanovoltmeter, kind: frozen_sensor, at: 17 h, duration: 9 d}"
-    assert "no_hf_heating" in rehearsed(ONE, *STILL, scheduling(frozen)).point.flags
+    assert "no_hf_heating" in Rehearsed(ONE, *STILL, scheduling(frozen)).point.flags
 
 
 def test_a_jump_between_two_frequencies_enters_the_drift_bound():
     jump = ("step: 0 mK", "step: 30 mK"), ("step_at: 24 h", "step_at: 8.1 h")
-    run = rehearsed(recipe(frequencies="[18 GHz, 26.5 GHz]", cycles=1), *STILL, *jump)
+    run = Rehearsed(recipe(frequencies="[18 GHz, 26.5 GHz]", cycles=1), *STILL, *jump)
     later = run.results.points[1]
     seen = later.details["asymptotes"]["e1"]["drift_bounds"]["seen"]
     assert seen == pytest.approx(1.5e-6, rel=0.3)

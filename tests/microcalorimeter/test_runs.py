@@ -1,8 +1,6 @@
 """Whole runs as a user makes them: on disk, resumed, reused, exported and served."""
 
 import shutil
-import subprocess
-import sys
 
 import pytest
 
@@ -14,7 +12,7 @@ from bench.verification import summarise, try_bench
 from metrology.errors import InputError
 from sequences.microcalorimeter.chain import Chain
 from tests.microcalorimeter.benches import BENCH, HOUR, STILL, recipe
-from tests.night.support import wait_until
+from tests.processes import served, wait_until
 from tests.support import edited, results_of, write
 
 
@@ -117,15 +115,8 @@ def test_a_run_against_served_twins(tmp_path):
     quick = edited(BENCH, *STILL, ("time_constant: 40 min", "time_constant: 10 min"))
     keys = {"half_cycle": "32 min", "interval": "4 min", "lead_in": "0 s", "cycles": 1}
     text = recipe(**keys, zero="{duration: 20 min}")
-    command = [sys.executable, "-c", "from bench.cli import main; main()", "sim", "serve", lab]
-    command += ["--speed", "100000", "--bench", write(tmp_path / "b.yaml", quick)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
-        try:
-            wait_until((lab / "bench.yaml").exists, 60)
-            path = write(tmp_path / "recipe.yaml", text)
-            done = bench.run(path, bench=lab / "bench.yaml", out=tmp_path / "run")
-            wait_until(lambda: "[]" in (lab / "state.json").read_text(encoding="utf-8"))
-        finally:
-            server.terminate()
+    with served(lab, "--bench", write(tmp_path / "b.yaml", quick)) as bench_file:
+        done = bench.run(write(tmp_path / "r.yaml", text), bench=bench_file, out=tmp_path / "run")
+        wait_until(lambda: "[]" in (lab / "state.json").read_text(encoding="utf-8"))
     assert (done.status, done.simulated) == ("complete", True)
     assert efficiency(done).value == pytest.approx(0.9502, abs=1e-3)

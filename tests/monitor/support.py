@@ -1,10 +1,5 @@
 """Short module runs, in this process or in one of their own."""
 
-import subprocess
-import sys
-import time
-from contextlib import contextmanager
-
 from bench.config.bundled import bundled_document
 from bench.store.reader import StoreReader
 from metrology.errors import InputError
@@ -21,7 +16,6 @@ settling: {band: 5 K, slope: 9 K/min, window: 12 s}
 steady: {hold: 0 s, samples: 100}
 analysis: {trials: 2000}
 """
-PATIENCE = 60.0
 
 
 def recipe(path, changes=""):
@@ -40,39 +34,12 @@ def bench_file(path, general="", faults="", wiring=""):
     return path
 
 
-@contextmanager
-def thermobench(*words, **options):
-    program = "import sys; from bench.cli import main; sys.exit(main())"
-    with subprocess.Popen(
-        [sys.executable, "-c", program, *map(str, words)],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        **options,
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
 def link_from(process):
     first = process.stdout.readline()
     while first and not first.startswith("Live page: "):
         first = process.stdout.readline()
     assert first, "no link was printed"
     return first.split()[-1]
-
-
-def until(condition, process=None):
-    end = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert not process or process.poll() is None, process.stdout.read()
-        assert time.monotonic() < end, "waited in vain"
-        time.sleep(0.05)
-    return found
 
 
 def read(folder, question):

@@ -12,7 +12,7 @@ from bench.monitor.view import MOST_EVENTS
 from bench.queueing.ledger import Ledger, Order
 from metrology.errors import AnalysisError
 from tests.monitor.conftest import Pretence
-from tests.monitor.support import until
+from tests.processes import wait_until
 
 
 def state(page):
@@ -126,7 +126,7 @@ def test_analysis_follows_done_steps_and_keeps_no_request_waiting(pretence, monk
     pretence.store.end("done", 1.0)
     assert [state(page)["steps_analysed"] for _ in range(3)] == [0, 0, 0]
     may_end.set()
-    until(lambda: state(page)["steps_analysed"] == 1)
+    wait_until(lambda: state(page)["steps_analysed"] == 1)
     assert str(error) in json.loads(page.results())["notes"][0]
     state(page)
     assert calls == [{"a"}]

@@ -10,16 +10,8 @@ import psutil
 import pytest
 
 from bench.running.commands import send_command
-from tests.monitor.support import (
-    PATIENCE,
-    event_kinds,
-    files_holding,
-    link_from,
-    read,
-    recipe,
-    thermobench,
-    until,
-)
+from tests.monitor.support import event_kinds, files_holding, link_from, read, recipe
+from tests.processes import PATIENCE, thermobench, wait_until
 
 MARKUP = "<img src=x onerror=alert(1)><b id=bold>"
 MANY_POINTS = f"delta_t: [{', '.join(f'{kelvin} K' for kelvin in range(10, 46))}]\n"
@@ -64,7 +56,7 @@ def test_an_operator_watches_pauses_resumes_answers_and_stops(page, tmp_path):
         page.wait_for_selector("#charts .scatterlayer path")
         assert MARKUP in page.inner_text("#about")
         page.set_viewport_size({"width": 360, "height": 700})
-        until(lambda: page.evaluate("document.documentElement.scrollWidth") == 360)
+        wait_until(lambda: page.evaluate("document.documentElement.scrollWidth") == 360)
         page.click("#stop")
         page.click("#no")
         page.click("#stop")
@@ -86,7 +78,7 @@ def test_skipping_a_freeze_and_a_death_show_on_the_page(page, tmp_path):
     words = [recipe(tmp_path / "r.yaml", MANY_POINTS + "settling: {window: 20 h, timeout: 30 h}")]
     folder = tmp_path / "run"
     with thermobench("run", *words, "--sim", "--speed", 200, "--out", folder) as run:
-        until(lambda: event_kinds(folder), run)
+        wait_until(lambda: event_kinds(folder), process=run)
         with thermobench("monitor", folder) as monitor:
             link = link_from(monitor)
             page.goto(link.partition("?")[0])
@@ -111,7 +103,7 @@ def test_flooding_and_killing_the_page_leave_the_run_alone(tmp_path):
     words = ["run", source, "--sim", "--out", folder, "--ask", "--monitor"]
     with thermobench(*words) as run:
         link = link_from(run)
-        until(lambda: "operator_needed" in (event_kinds(folder) or []), run)
+        wait_until(lambda: "operator_needed" in (event_kinds(folder) or []), process=run)
         with (
             httpx.Client(base_url=link.partition("?")[0], trust_env=False, timeout=PATIENCE) as web,
             ThreadPoolExecutor(8) as crowd,
@@ -123,7 +115,7 @@ def test_flooding_and_killing_the_page_leave_the_run_alone(tmp_path):
         assert any(process.cmdline()[1:4] == ["-P", "-m", "bench.monitor"] for process in pages)
         for process in pages:
             process.kill()
-        until(lambda: answer(folder) or run.poll() is not None)
+        wait_until(lambda: answer(folder) or run.poll() is not None)
     assert run.returncode == 0
     assert json.loads((folder / "results.json").read_bytes())["status"] == "complete"
     assert "glitch" not in event_kinds(folder)

@@ -9,15 +9,9 @@ from bench.cli import main
 from bench.running.commands import send_command
 from metrology.errors import AnalysisError
 from metrology.rounding import round_to_uncertainty
-from tests.monitor.support import (
-    PATIENCE,
-    bench_file,
-    files_holding,
-    recipe,
-    thermobench,
-    until,
-)
+from tests.monitor.support import bench_file, files_holding, recipe
 from tests.notify.conftest import SECRET, SECTION
+from tests.processes import PATIENCE, thermobench, wait_until
 
 ALARM = "{instrument: chamber, kind: alarm, at: 2 min, duration: 2 min}"
 
@@ -49,7 +43,7 @@ def test_an_interlock_and_the_failure_that_it_causes(receiver, tmp_path):
 def test_the_operator_is_called_while_the_run_waits(receiver, tmp_path):
     asking = words(tmp_path, "measure_shunt: true")
     with thermobench("run", *asking, "--ask") as run:
-        until(lambda: receiver.messages, run)
+        wait_until(lambda: receiver.messages, process=run)
         send_command(tmp_path / "night", "stop")
         shown = run.communicate(timeout=PATIENCE)[0]
     assert receiver.titles == ["[SIMULATED] Operator needed: night", "[SIMULATED] Stopped: night"]

@@ -6,8 +6,9 @@ from bench import notify
 from bench.config.bench_file import load_bench
 from bench.notify import check_receivers, notice, notifying
 from metrology.errors import InputError
-from tests.monitor.support import bench_file, until
+from tests.monitor.support import bench_file
 from tests.notify.conftest import SECRET, SECTION
+from tests.processes import wait_until
 
 
 @pytest.fixture
@@ -54,7 +55,7 @@ def test_a_receiver_that_hangs_is_left_behind(receiver, bench, monkeypatch, capl
     assert receiver.messages == []
     assert "was not sent to LAB_NOTIFY: no answer within 0.1 s" in caplog.text
     receiver.awake.set()
-    until(lambda: receiver.messages)
+    wait_until(lambda: receiver.messages)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from bench.cli import COMMANDS, main
 from bench.methods.tem import Tem
 from metrology.errors import AnalysisError, InputError
 from tests.outputs.conftest import HOSTILE
+from tests.processes import THERMOBENCH
 from tests.support import EXAMPLES, results_of, write
 
 
@@ -100,12 +101,9 @@ def test_the_api_gives_arrays_and_names_what_it_lacks(finished):
     ("code_page", "ohm"), [("cp1252", "Ohm"), ("ascii", "Ohm"), ("cp437", "Ω")]
 )
 def test_a_legacy_console_spells_out_what_it_lacks(finished, tmp_path, code_page, ohm):
-    program = "import sys; from bench.cli import main; sys.exit(main())"
     folder = shutil.copytree(finished.folder, tmp_path / "Δ run")
     environment = os.environ | {"PYTHONIOENCODING": code_page}
-    done = subprocess.run(
-        [sys.executable, "-c", program, "analyze", folder], env=environment, capture_output=True
-    )
+    done = subprocess.run([*THERMOBENCH, "analyze", folder], env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
     assert f"R, {ohm}" in done.stdout.decode(code_page)
 

@@ -16,14 +16,8 @@ from bench.running.commands import send_command
 from bench.running.locks import lock_folder
 from bench.running.preflight import PreflightError
 from drivers.roles import Output
-from tests.monitor.support import (
-    bench_file,
-    event_kinds,
-    read,
-    recipe,
-    thermobench,
-    until,
-)
+from tests.monitor.support import bench_file, event_kinds, read, recipe
+from tests.processes import thermobench, wait_until
 
 LATE_ALARM = "{instrument: chamber, kind: alarm, at: 15 min}"
 
@@ -143,7 +137,7 @@ def test_a_stop_from_the_page_ends_the_queue(tmp_path):
     words = ["a.yaml", "a.yaml", "--sim", "--out", "night", "--on-failure", "continue"]
     folder = tmp_path / "night" / "01-a"
     with thermobench("queue", *words, "--speed", 1) as process:
-        until(lambda: read(folder, lambda store: store.get("live")), process)
+        wait_until(lambda: read(folder, lambda store: store.get("live")), process=process)
         send_command(folder, "stop")
         process.communicate(timeout=60)
     assert (process.returncode, outcomes(tmp_path)) == (130, ["interrupted", "waiting"])
@@ -154,8 +148,8 @@ def test_after_a_kill_the_same_command_goes_on_where_it_was(tmp_path):
     words = ["queue", "bad.yaml", "a.yaml", "b.yaml", "a.yaml", "--sim", "--on-failure", "continue"]
     words += ["--bench", "bench.yaml"]
     with thermobench(*words, "--ask") as process:
-        [third] = until(lambda: list(tmp_path.glob("runs/*/03-b")), process)
-        until(lambda: "operator_needed" in (event_kinds(third) or []), process)
+        [third] = wait_until(lambda: list(tmp_path.glob("runs/*/03-b")), process=process)
+        wait_until(lambda: "operator_needed" in (event_kinds(third) or []), process=process)
     earlier = [third.with_name(name) / "run.sqlite" for name in ("01-bad", "02-a")]
     before = [path.read_bytes() for path in earlier]
     assert main(words) == 1

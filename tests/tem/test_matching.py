@@ -4,8 +4,9 @@ import pytest
 
 import bench
 from metrology.tem.analysis import AnalysisOptions, analyse
+from tests.rehearsing import lab_for
 from tests.support import edited, write
-from tests.tem.benches import BENCH, MATCHED, UNMATCHED, Rehearsed, lab_for, worst_score
+from tests.tem.benches import BENCH, MATCHED, UNMATCHED, Rehearsed, worst_score
 
 
 @pytest.fixture(scope="module")

@@ -2,15 +2,8 @@ import pytest
 
 from bench.running.preflight import connect, readings
 from metrology.tem.analysis import RunModel
-from tests.tem.benches import (
-    MATCHED,
-    UNMATCHED,
-    Rehearsed,
-    lab_for,
-    scheduling,
-    simulating,
-    worst_score,
-)
+from tests.rehearsing import lab_for, scheduling
+from tests.tem.benches import MATCHED, UNMATCHED, Rehearsed, simulating, worst_score
 
 
 def values(run):

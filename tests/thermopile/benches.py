@@ -1,15 +1,7 @@
 """Thermopile runs in memory, on the bundled bench with changes."""
 
-from functools import cached_property
-
-from bench.analysis import join_truth
-from bench.config.bench_file import parse_bench
-from bench.config.document import parse_document
-from bench.config.recipe_file import parse_recipe
-from bench.methods.contract import Evidence
-from bench.running.lab import Lab, Twins
-from bench.running.rehearsal import rehearse
-from tests.support import bundled_text, edited
+from tests.rehearsing import Rehearsal
+from tests.support import bundled_text
 
 BENCH = bundled_text("benches", "thermopile")
 RECIPE = bundled_text("recipes", "thermopile")
@@ -32,30 +24,7 @@ def device(keys):
     return "device: {", f"device: {{{keys}, "
 
 
-def scheduling(*faults):
-    return "simulation:\n", f"simulation:\n  faults: [{', '.join(faults)}]\n"
-
-
-def lab_for(recipe, *changes, seed=0):
-    bench = parse_bench(parse_document(edited(BENCH, *changes), "bench.yaml"))
-    return Lab(parse_recipe(parse_document(recipe, "recipe.yaml")), bench, Twins(seed))
-
-
-class Rehearsed:
-    def __init__(self, recipe, *changes, seed=0):
-        self.lab = lab_for(recipe, *changes, seed=seed)
-        self.ending, store = rehearse(self.lab)
-        with store:
-            self.records, self.events = store.records(), store.events()
-            self.attempts, self._truths = store.attempts(), store.truths()
-
-    @cached_property
-    def results(self):
-        lab = self.lab
-        results = lab.method.analyse(Evidence(self.records, lab.recipe.recipe, lab.wiring))
-        join_truth(lab.method, results, self._truths)
-        return results
-
+class Rehearsed(Rehearsal):
     def each(self, name):
         assert self.ending.status == "complete", self.ending
         return [point.quantities[name] for point in self.results.points]

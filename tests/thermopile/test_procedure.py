@@ -6,16 +6,9 @@ from statistics import fmean
 import pytest
 
 from metrology.errors import InputError
+from tests.rehearsing import lab_for, scheduling
 from tests.support import edited
-from tests.thermopile.benches import (
-    ONE_PROBE,
-    RECIPE,
-    SMALL,
-    Rehearsed,
-    device,
-    lab_for,
-    scheduling,
-)
+from tests.thermopile.benches import ONE_PROBE, RECIPE, SMALL, Rehearsed, device
 
 NO_RETRY = SMALL + "faults: {retries: 0, max_suspension: 10 min}\n"
 
