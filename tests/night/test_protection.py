@@ -203,7 +203,7 @@ class Console:
 
 @pytest.mark.parametrize("state", ["blocked", "closed"])
 def test_a_blocked_or_closed_console_disturbs_nothing(state, monkeypatch, tmp_path):
-    released, tried = threading.Event(), threading.Event()
+    released, tried, others = threading.Event(), threading.Event(), set(threading.enumerate())
 
     def write(text):
         tried.set()
@@ -221,6 +221,8 @@ def test_a_blocked_or_closed_console_disturbs_nothing(state, monkeypatch, tmp_pa
         assert Sequencer(session, FaultPolicy()).run().status == "complete"
     assert tried.is_set()
     released.set()
+    for thread in set(threading.enumerate()) - others:  # or they write to the real console
+        thread.join(5.0)
 
 
 @posix_only
