@@ -24,7 +24,7 @@ from drivers.errors import LinkError
 from drivers.served_clock import ServedClock
 from sequences.session import Session
 from sim.faults import Fault
-from tests.night.support import posix_only, wait_until
+from tests.processes import posix_only, wait_until
 from tests.support import ROOT
 
 pytest.importorskip("grpc")

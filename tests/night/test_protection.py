@@ -26,7 +26,7 @@ from sequences.plan import Finding
 from sequences.recipe import FaultPolicy
 from sequences.sequencer import Sequencer
 from tests.night.fakes import Toy
-from tests.night.support import posix_only, wait_until
+from tests.processes import posix_only, wait_until
 
 
 def run_protected(toy):

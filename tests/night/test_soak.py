@@ -8,7 +8,7 @@ import pytest
 from benchmarks import soak_night
 from benchmarks.soak_night import Night, judge_ending, judge_store, spend_night
 from benchmarks.soak_plans import PLANS
-from tests.night.support import wait_until
+from tests.processes import wait_until
 
 pytest.importorskip("grpc")
 

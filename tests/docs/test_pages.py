@@ -1,0 +1,95 @@
+import doctest
+import re
+import sys
+
+import pytest
+
+from bench.config.bench_file import parse_bench
+from bench.config.document import parse_document
+from bench.running.rig import Rig
+from drivers.clock import VirtualClock
+from drivers.roles import Voltmeter
+from metrology.errors import InputError
+from tests.support import ROOT, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def test_the_python_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8")
+    assert found.attempted > 10 and not found.failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert all(f"docs/{page.name}" in text_of(PAGES[0]) for page in PAGES[1:])
+
+
+@pytest.fixture
+def lab_package(tmp_path, monkeypatch):
+    """The driver of the architecture page, installed as another package would be."""
+    page = text_of(ROOT / "docs" / "architecture.md")
+    unsafe = "import drivers\nclass Heater(drivers.MessageInstrument, drivers.Source): ..."
+    write(tmp_path / "our_lab.py", re.search(r"```python\n(.*?)```", page, re.DOTALL)[1] + unsafe)
+    (tmp_path / "our_lab-1.dist-info").mkdir()
+    write(tmp_path / "our_lab-1.dist-info" / "METADATA", "Name: our-lab\nVersion: 1\n")
+    entries = (
+        "[thermobench.drivers]\nkeithley-2182a = our_lab:Keithley2182A\nheater = our_lab:Heater"
+    )
+    write(tmp_path / "our_lab-1.dist-info" / "entry_points.txt", entries)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield
+    sys.modules.pop("our_lab", None)
+
+
+def bench_with(driver):
+    text = f"instruments:\n  it: {{driver: {driver}, address: 'TCPIP0::127.0.0.1::1::SOCKET'}}"
+    return parse_bench(parse_document(text, "bench.yaml"))
+
+
+class Keithley:
+    """Stands where a twin would, and is its own transport."""
+
+    def __init__(self):
+        self.replies = {
+            b"*IDN?": b"KEITHLEY,MODEL 2182A,7,C02",
+            b"*ESR?": b"0",
+            b":READ?": b"+1.5E-06",
+        }
+
+    def transport(self):
+        return self
+
+    def write(self, data):
+        self.last = data.strip()
+
+    def read(self, timeout):
+        return self.replies[self.last] + b"\n"
+
+    open = close = lambda self: None
+
+
+def test_a_lab_adds_a_driver_by_entry_point(lab_package):
+    rig = Rig(bench_with("keithley-2182a").instruments, VirtualClock(), {"it": Keithley()})
+    meter = rig.instrument("it", Voltmeter)
+    assert rig.connect(meter).serial == "7"
+    assert meter.read_voltage().value == 1.5e-6
+
+
+def test_a_source_without_a_safe_state_does_not_load(lab_package):
+    with pytest.raises(InputError, match=r"line 2: .* lacks part of its role: .*make_safe"):
+        bench_with("heater")

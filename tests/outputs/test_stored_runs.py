@@ -1,0 +1,55 @@
+"""What a release stored opens in every later one. Never regenerate these runs: add new ones."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import bench
+from bench.cli import main
+from bench.running.archive import FolderArchive
+from bench.store.reader import StoreReader
+from tests.support import ROOT, results_of
+
+STORED = sorted((ROOT / "tests" / "data" / "runs").glob("*/*"))
+
+
+@pytest.fixture(params=STORED, ids=lambda path: f"{path.parent.name}/{path.name}")
+def stored(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / request.param.name)
+
+
+def test_every_method_has_one():
+    assert {path.name for path in STORED} >= {"tem", "thermopile", "microcalorimeter", "consensus"}
+
+
+def test_it_opens_whole_and_gives_its_results_again(stored, tmp_path):
+    then = results_of(stored)
+    assert main(["export", str(stored), "--format", "csv"]) == 0
+    if then["method"] == "consensus":
+        return
+    run = bench.analyze(stored, out=tmp_path / "again")
+    now = results_of(run.folder)
+    for key in ("status", "checksum", "events", "instruments", "instrument_time_s"):
+        assert now[key] == then[key]
+    for point, before in zip(now["points"], then["points"], strict=True):
+        for name, old in before["quantities"].items():
+            new = point["quantities"][name]
+            assert new["value"] == pytest.approx(old["value"], rel=1e-6)
+            assert new["u"] == pytest.approx(old["u"], rel=0.05)
+            assert new.get("truth") == old.get("truth")
+    with StoreReader.open(stored) as store:
+        assert len(store.read_telemetry()["time"]) > 100
+
+
+def test_stored_calibrations_still_serve(capsys):
+    first = ROOT / "tests" / "data" / "runs" / "format-1"
+    archive = FolderArchive(first / "tem" / "calibrations", Path(), simulated=True)
+    assert [record.kind for record in archive.calibration("thermocouple-matching")] == [
+        "matching"
+    ] * 3
+    assert (
+        main(["differential", str(first / "thermopile"), "--voltage", "36 uV", "--mean", "12 C"])
+        == 0
+    )
+    assert "0.10" in capsys.readouterr().out
