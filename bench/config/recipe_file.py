@@ -1,5 +1,6 @@
 """A recipe, from a file or by a bundled name."""
 
+import difflib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,13 +33,12 @@ def load_recipe(source: str | Path) -> RecipeFile:
 
 def parse_recipe(document: Document) -> RecipeFile:
     data = {key.casefold(): value for key, value in document.data.items()}
-    if "method" not in data:
+    if not data.get("method"):
         if "instruments" in data:
             raise document.error((), "this is a bench file, not a recipe: give it with --bench")
-        misspelt = next((key for key in data if nearest(key, Recipe.model_fields) == "method"), "")
-        hint = f"; '{misspelt}' is an {unknown_key(misspelt, ['method'])}" if misspelt else ""
-        choices = ", ".join(METHODS)
-        raise document.error((misspelt or "method",), f"a recipe needs a method ({choices}){hint}")
+        for misspelt in difflib.get_close_matches("method", data.keys() - {"method"}, n=1):
+            raise document.error((misspelt,), unknown_key(misspelt, ["method"]))
+        raise document.error(("method",), f"this key is required: one of {', '.join(METHODS)}")
     name = str(data["method"]).casefold()
     if name not in METHODS:
         cause = f"there is no method '{data['method']}'; the nearest is '{nearest(name, METHODS)}'"

@@ -14,7 +14,8 @@ from metrology.records import Record
 from metrology.tem.readings import CHANNELS, ELECTRICAL, PLATES
 from metrology.units import TEMPERATURE
 
-_OTHER_NAMES = {"load": ("vl", "load voltage"), "shunt": ("vs", "shunt voltage")}
+_OTHER_NAMES: dict[str, tuple[str, ...]] = {name: (name, f"{name} voltage") for name in CHANNELS}
+_OTHER_NAMES |= {"load": ("load", "load voltage", "vl"), "shunt": ("shunt", "shunt voltage", "vs")}
 # A record's column: its role in a table, and its kind.
 _NUMBERS = {name: (f"v_{name}", "V") for name in CHANNELS} | {
     "command": ("command", "A"),
@@ -75,8 +76,8 @@ def _record(table: Table, point: str, segment: str, rows: list[int], accuracy: A
     if segment not in _NEEDS:
         raise refuse(0, f"'{segment}' is not a segment; write steady, ss or cs")
     time = table.numbers("time")[rows]
-    if (back := np.flatnonzero(np.diff(time) <= 0)).size:
-        raise refuse(back[0] + 1, f"the time does not increase within this '{segment}' segment")
+    if (back := np.flatnonzero(np.diff(time) < 0)).size:
+        raise refuse(back[0] + 1, f"the time steps back within this '{segment}' segment")
     columns = {"time": time - time[0]}
     for name, (role, _) in _NUMBERS.items():
         values = table.numbers(role)[rows] if role in table else np.full(len(rows), np.nan)

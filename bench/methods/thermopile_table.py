@@ -51,7 +51,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     records = []
     for (stage, point, repeat), rows in groups.items():
         accuracy = _accuracy(table, rows[0], wiring.table_meters)
-        meta = {"repeat": repeat, "bath_limits": limits, "accuracy": accuracy}
+        meta: dict[str, Any] = {"repeat": repeat, "bath_limits": limits, "accuracy": accuracy}
         targets = [float(table.numbers(role)[rows[0]]) for role in _SET_POINTS if role in table]
         if np.isfinite(targets).sum() == len(_SET_POINTS):
             meta["targets"] = targets

@@ -15,7 +15,7 @@ Trace = dict[str, Any]
 # Okabe and Ito's set, which colour-blind readers can tell apart, then more for long budgets.
 COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#f0e442"),
-    *("#882255", "#999933", "#332288", "#44aa99", "#8c510a", "#b2df8a"),
+    *("#882255", "#999933", "#332288", "#fb9a99", "#8c510a", "#b2df8a"),
 )
 _SMALLEST_SHARE, _GREY = 0.01, "#aaaaaa"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from bench.tables.cells import looks_numeric
+from bench.tables.cells import EMPTY, looks_numeric
 from bench.tables.grid import FULL_WIDTH, SPACE, Grid, Row
 from bench.tables.headings import Heading, read_unit, without_brackets
 from bench.tables.limits import MAX_COLUMNS, MAX_TITLE_ROWS, enforce
@@ -121,7 +121,8 @@ def _is_units(cells: list[str], columns: Sequence[Column], grid: Grid) -> bool:
     if any(looks_numeric(cell) and cell != "1" for cell in cells):
         return False
     kinds = {column.kind for column in columns if column.kind}
-    filled = [without_brackets(cell) for cell in _uncommented(cells, grid) if cell]
+    filled = [without_brackets(cell) for cell in _uncommented(cells, grid)]
+    filled = [cell for cell in filled if cell.casefold() not in EMPTY]
     known = [cell for cell in filled if any(read_unit(cell, kind) for kind in kinds)]
     # `T` and `S` are names although `S` could be seconds: one letter alone proves little.
     return any(len(cell) > 1 for cell in known) or 2 * len(known) > len(filled)

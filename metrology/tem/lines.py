@@ -51,6 +51,8 @@ def _fit_segment(segment: Segment, steady: Segment, response: Response, is_sweep
     time, load, shunt = segment.time, segment.volts["load"], segment.volts["shunt"]
     if len(time) < _FEWEST_SAMPLES:
         raise AnalysisError(f"the {name} has {len(time)} samples, and needs {_FEWEST_SAMPLES}")
+    if (np.diff(time) <= 0).any():
+        raise AnalysisError(f"the {name}'s time stamps repeat, so its droop cannot be fitted")
     noise = steady.scatter("shunt")
     if shunt.std() <= max(3 * noise, 1e-9 * abs(shunt.mean())):
         raise AnalysisError(f"the current hardly varies in the {name}")

@@ -88,6 +88,12 @@ def test_a_missing_key_is_named(tmp_path, capsys):
     )
 
 
+@pytest.mark.parametrize("line", ["", "method:"])
+def test_a_missing_method_blames_no_other_key(tmp_path, capsys, line):
+    message = refusal(tmp_path, capsys, edited(RECIPE, ("method: tem", line)))
+    assert "method: this key is required: one of tem, " in message
+
+
 def test_swapped_files_are_recognised(tmp_path, capsys):
     assert "this is a bench file" in refusal(tmp_path, capsys, recipe=BENCH)
     assert "this is a recipe" in refusal(tmp_path, capsys, bench=RECIPE)

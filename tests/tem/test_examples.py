@@ -1,5 +1,7 @@
 """Raw tables computed by a model that shares no code with ours."""
 
+import re
+
 import pytest
 
 import bench
@@ -82,13 +84,31 @@ def test_a_thermocouple_voltage_out_of_range_gives_no_number(tmp_path):
     ("old", "new", "message"),
     [
         ("1,steady,1000.0125000", "1,stedy,1000.0125000", "line 4: 'stedy' is not a segment"),
-        ("1,steady,1000.0125000", "1,steady,1000.0000000", "line 4: the time does not increase"),
+        ("1,steady,1000.0125000", "1,steady,1000.0000000", "line 4: the time steps back"),
         ("1,steady,1000.0125000,1.59731984", "1,steady,1000.0125000,", "line 4: .* needs v_load"),
     ],
 )
 def test_a_bad_row_is_named(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         analysed(tmp_path, [line.replace(old, new) for line in LINES])
+
+
+def test_coarse_time_stamps_serve_the_paper_but_not_the_droop_fit(tmp_path):
+    coarse = [re.sub(r"(\d{4})\.\d{7},", r"\1,", line, count=1) for line in LINES]
+    assert analysed(tmp_path, coarse).values("cs.resistance") == pytest.approx([3.55, 3.55])
+    with pytest.raises(AnalysisError, match="time stamps repeat"):
+        analysed(tmp_path, coarse, "tem")
+
+
+def test_other_headings_and_units_on_a_second_line(tmp_path):
+    names = "Point;Segment;Time;VL;Shunt voltage;Ambient;Cold junction;T1;T2;T3;T4"
+    scales = [1 / 60, 1, 1e3, 1, 1, *[1e6] * 4]
+    lines = [names, "-;-;min;V;mV;V;V;µV;uV;μV;uV"]
+    for point, segment, *cells in (line.split(",") for line in LINES[1:]):
+        numbers = (repr(float(c) * k).replace(".", ",") for c, k in zip(cells, scales, strict=True))
+        lines.append(";".join([point, segment.upper(), *numbers]))
+    expected = [point["zt"] for point in EXPECTED["tem.csv"]]
+    assert analysed(tmp_path, lines).values("cs.zt") == pytest.approx(expected, rel=1e-6)
 
 
 def test_swapped_thermocouples_are_flagged(tmp_path):
