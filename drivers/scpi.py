@@ -14,7 +14,7 @@ _LONGEST_QUEUE = 32
 
 
 class ScpiInstrument(MessageInstrument):
-    """Its helpers are called inside a session. It never sends `*RST`, which changes outputs."""
+    """Its methods are called inside a session. It never sends `*RST`, which changes outputs."""
 
     models: ClassVar[tuple[str, ...]]
     """The model field of `*IDN?` must contain one of these."""

@@ -10,7 +10,7 @@ from bench.queueing.ordering import Queue
 from bench.running.archive import FolderArchive
 from bench.running.lab import Lab
 from bench.running.locks import lock_instruments
-from bench.running.preflight import Preflight, connect, inspect, rehearsal
+from bench.running.preflight import Preflight, connect, inspect
 from bench.running.protection import calm
 from bench.store.database import holds_run
 from bench.store.reader import StoreReader
@@ -70,10 +70,7 @@ def _check(lab: Lab, folder: Path) -> Preflight:
         found_on, still_on = calm(lab.rig)  # as a crash may leave it; rehearsals take a while
         findings += [Finding("outputs", "warn", message) for message in found_on]
         findings += [Finding("outputs", "fail", message) for message in still_on]
-        preflight = inspect(lab, folder, findings)
-    if lab.twins and not preflight.failures:  # a single simulated run goes without
-        preflight.findings.append(rehearsal(lab, preflight.durations, None))
-    return preflight
+        return inspect(lab, folder, findings)
 
 
 def _time_left(preflight: Preflight, folder: Path) -> float | None:

@@ -9,7 +9,7 @@ from bench.methods import load_measuring_method
 from bench.notify import check_receivers
 from bench.running.lab import Lab, Twins
 from bench.running.locks import lock_instruments
-from bench.running.preflight import Preflight, connect, disk_space, inspect, readings
+from bench.running.preflight import SIMULATED, Preflight, connect, disk_space, inspect, readings
 from bench.running.rig import Rig
 from bench.simulation import simulate
 from drivers.clock import MonotonicClock, VirtualClock
@@ -35,7 +35,7 @@ def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:
         for _, name, role in named_instruments(wiring):
             rig.instrument(name, role)
     with nullcontext() if sim else lock_instruments(rig), closing(rig):
-        findings = list(connect(rig))
+        findings = [SIMULATED] * bool(sim or bench.general.served) + list(connect(rig))
         failed = {finding.subject for finding in findings if finding.verdict == "fail"}
         for method, wiring in bench.wirings.items():
             if not any(name in failed for _, name, _ in named_instruments(wiring)):

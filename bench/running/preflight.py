@@ -25,6 +25,8 @@ from sequences.wiring import Wiring, named_instruments
 
 T = TypeVar("T")
 
+SIMULATED = Finding("bench", "ok", "SIMULATED: twins stand in for the instruments")
+
 _TRIES = 3
 _NEEDED_BYTES = 200e6  # several times the largest bundled run with its report
 _NOTICE = timedelta(days=30)
@@ -71,17 +73,17 @@ def connect(rig: Rig) -> Iterator[Finding]:
 
 
 def inspect(
-    lab: Lab, folder: Path, connected: list[Finding], controls: Controls | None = None
+    lab: Lab, folder: Path, connected: list[Finding], starting: Controls | None = None
 ) -> Preflight:
-    """The rest of the checks. In-process twins need no rehearsal: the run is one."""
-    preflight = Preflight(list(connected))
+    """The rest of the checks. `starting` has the controls of a run that is about to begin."""
+    preflight = Preflight([SIMULATED] * lab.simulated + connected)
     if not preflight.failures:
         preflight.findings += readings(lab.method, lab.wiring, lab.rig)
     preflight.findings.append(Finding("recipe", "ok", "every set point is within the limits"))
     preflight.findings.append(disk_space(folder))
     preflight.findings += check_receivers(lab.bench)
-    if not preflight.failures and lab.twins is None:
-        preflight.findings.append(rehearsal(lab, preflight.durations, controls))
+    if not preflight.failures and not (lab.twins and starting):  # such a run is its own rehearsal
+        preflight.findings.append(_rehearsal(lab, preflight.durations, starting))
     return preflight
 
 
@@ -124,7 +126,7 @@ def _calibration(instrument: Instrument, today: date) -> Iterator[Finding]:
         yield Finding(instrument.name, "warn" if left < _NOTICE else "ok", detail)
 
 
-def rehearsal(lab: Lab, durations: dict[str, float], controls: Controls | None) -> Finding:
+def _rehearsal(lab: Lab, durations: dict[str, float], controls: Controls | None) -> Finding:
     try:
         ending, store = rehearse(lab.stand_in(), lab.rig.identities, controls)
     except (InputError, InstrumentError) as error:

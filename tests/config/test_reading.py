@@ -1,4 +1,5 @@
 import contextlib
+import re
 
 import pytest
 from hypothesis import given
@@ -11,7 +12,7 @@ from bench.config.document import parse_document
 from bench.config.recipe_file import load_recipe, parse_recipe
 from bench.operations import prepare_lab
 from metrology.errors import InputError
-from tests.support import bundled_text, edited
+from tests.support import bundled_text, edited, write
 
 RECIPE = "method: tem\ndevice: Δ µ\nt_cold: [25 °C]\ndelta_t: [12.5 K]\nsteady: {hold: 2 h}\n"
 
@@ -78,3 +79,14 @@ def test_a_mangled_file_is_read_or_refused_and_nothing_else(data):
     lines[number] = f"{lines[number].partition(':')[0]}: {value}"
     with contextlib.suppress(InputError):
         assert parse(parse_document("\n".join(lines), "file.yaml")).document.name == "file.yaml"
+
+
+def test_check_on_twins_says_so_and_rehearses_the_recipe(tmp_path, capsys):
+    due = "    calibration: {date: 2019-01-01, due: 2020-01-01}\n    convert_rate:"
+    text = edited(bundled_text("benches", "tem"), ("    convert_rate:", due))
+    bench_file = str(write(tmp_path / "bench.yaml", text))
+    assert main(["check", "tem-quick", "--bench", bench_file, "--sim"]) == 0
+    printed = capsys.readouterr().out
+    assert "SIMULATED" in printed and "calibration was due on 2020-01-01" in printed
+    assert re.search(r"about [23] h \d\d min, from a rehearsal", printed)
+    assert [path.name for path in tmp_path.iterdir()] == ["bench.yaml"]
