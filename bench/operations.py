@@ -32,8 +32,6 @@ def prepare_lab(
         raise InputError("say where to measure: --sim for the simulated bench, or --bench FILE")
     if not sim and (seed is not None or speed is not None):
         raise InputError("--seed and --speed belong to a simulation: add --sim, or leave them out")
-    if (seed or 0) < 0 or (speed is not None and not speed > 0):
-        raise InputError("--seed must not be negative, and --speed must be above zero")
     recipe_file = load_recipe(recipe)
     method = measuring_method(recipe_file)
     bench_file = bundled_bench(method.name) if bench is None else load_bench(bench)

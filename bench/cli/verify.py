@@ -32,10 +32,12 @@ def verify(
     from bench.cli.terminal import console, say, show_table
     from bench.files import write_file
     from bench.operations import new_folder, prepare_lab
+    from bench.outputs import refuse_unfit
     from bench.report.blocks import Table
 
     lab = prepare_lab(recipe, bench, sim=True)
     path = (out or new_folder(f"verify-{lab.method.name}")) / "coverage.json"
+    refuse_unfit(path.parent)
     path.parent.mkdir(parents=True, exist_ok=True)
     with Progress(console=console(stderr=True)) as progress:
         task = progress.add_task(f"{benches} simulated benches", total=benches)

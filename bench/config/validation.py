@@ -58,8 +58,10 @@ def _leaves(annotation: Any) -> Iterator[Any]:
 def _tidy(types: list[Any], data: Any, path: KeyPath, source: Document, unknown: list[str]) -> Any:
     """Match keys and choices in any letter case, drop empty values, and collect unknown keys."""
     leaves = [leaf for annotation in types for leaf in _leaves(annotation)]
+    if isinstance(data, str) and any(get_origin(annotation) is tuple for annotation in types):
+        return [_tidy(leaves, data, path, source, unknown)]  # one value stands for a list of one
     if isinstance(data, list):
-        return [_tidy(types, item, (*path, n), source, unknown) for n, item in enumerate(data)]
+        return [_tidy(leaves, item, (*path, n), source, unknown) for n, item in enumerate(data)]
     if isinstance(data, str):
         choices = [c for leaf in leaves if get_origin(leaf) is Literal for c in get_args(leaf)]
         return next((c for c in choices if str(c).casefold() == data.casefold()), data)

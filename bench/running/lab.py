@@ -17,6 +17,7 @@ from bench.simulation import simulate
 from bench.store.writer import StoreWriter
 from drivers.clock import Clock, MonotonicClock, VirtualClock
 from drivers.served_clock import ServedClock
+from metrology.errors import InputError
 from metrology.settings import SettingError
 from sequences.controls import Controls, Operator
 from sequences.session import Session
@@ -35,6 +36,12 @@ class Twins:
     """How many times the run has been resumed."""
     time: float = 0.0
     origin: datetime | None = None
+
+    def __post_init__(self) -> None:
+        if self.seed < 0:
+            raise InputError("--seed must not be negative")
+        if self.speed is not None and not self.speed > 0:
+            raise InputError("--speed must be above zero")
 
 
 class Lab:

@@ -79,10 +79,11 @@ def _candidates(grid: Grid, columns: Sequence[Column]) -> Iterable[Layout]:
     enforce(max((len(cells) for _, cells in head), default=0), MAX_COLUMNS, "columns", grid.name)
     is_data = [not is_comment(cells) and any(map(looks_numeric, cells)) for _, cells in head]
     budget, headed = _SEARCHED_CELLS, False
+    fewest_words = 1 if sum(column.required for column in columns) == 1 else 2
     for index, (_, cells) in enumerate(head[:-1]):
         words = sum(not looks_numeric(cell) for cell in cells if cell)
         is_row = any(map(looks_numeric, cells)) and sum(map(_has_brackets, cells)) < 2
-        if words < 2 or is_row or _is_units(cells, columns, grid):
+        if words < fewest_words or is_row or _is_units(cells, columns, grid):
             continue
         header = [head[index]]
         if _is_units(head[index + 1][1], columns, grid):

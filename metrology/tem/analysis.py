@@ -27,7 +27,8 @@ FLAGS = {
     "energy_balance": "heat flows and electrical power disagree: check how the stack is mounted",
     "not_physical": "α, R or Θ is not positive: check the wiring and the table's columns",
 }
-_BALANCE_LIMIT = 3.0  # standard uncertainties
+# Standard uncertainties. They leave out the heat that the stack stores as the chamber ripples.
+_BALANCE_LIMIT = 4.0
 _ISOTHERMAL_VOLTAGE = 5e-3  # about 0.1 K across a usual module
 
 

@@ -38,6 +38,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
         ("[12.5 K]", "\n  - 12,5 K"),
         ("12.5 K", "1.25e4 mK"),
         ("2 h", "120 min"),
+        ("[25 °C]", "25 °C"),
         ("method: tem", "\n\nMETHOD: TEM \t"),
         ("steady: {hold", "Steady: {Hold"),
     ],
