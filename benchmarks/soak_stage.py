@@ -24,10 +24,11 @@ BLOWS = ["SIGKILL", "SIGSTOP"] + ["SIGINT", "SIGTERM", "SIGHUP"] * (sys.platform
 
 # Forked from a process that has imported everything, a start saves a second.
 _processes = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
-_processes.set_forkserver_preload(
-    [f"bench.methods.{method}" for method in MEASURING_METHODS]
-    + ["bench.api", "drivers.daqmx.nidaqmx_transport", "pymodbus.client", "pyvisa", "pyvisa_py"]
-)
+if sys.platform != "win32":
+    _processes.set_forkserver_preload(
+        [f"bench.methods.{method}" for method in MEASURING_METHODS]
+        + ["bench.api", "drivers.daqmx.nidaqmx_transport", "pymodbus.client", "pyvisa", "pyvisa_py"]
+    )
 
 
 class Stage:
