@@ -1,6 +1,5 @@
 """Fluke 8846A: DC volts and a four-wire Pt100, over LAN, RS-232 or GPIB."""
 
-import math
 from contextlib import suppress
 from typing import Literal
 
@@ -10,6 +9,7 @@ from drivers.errors import InstrumentError, ReadingError
 from drivers.instrument import Ports
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
+from drivers.meter import SLOWEST_MAINS, known_nplc, known_range
 from drivers.roles import Reading, Thermometer, Voltmeter
 from drivers.scpi import ScpiInstrument
 from metrology.accuracy import Accuracy
@@ -26,7 +26,6 @@ VOLTS = {
 # In kelvin, up to 100 °C and above it: the larger of the figures on either side.
 _PT100 = {"90 d": (0.05, 0.1), "1 y": (0.08, 0.12)}
 COLDEST, HOTTEST = ZERO_CELSIUS - 100, ZERO_CELSIUS + 300
-_SLOWEST_MAINS = 50.0
 
 
 def voltage_accuracy(span: float, interval: Interval, nplc: float) -> Accuracy:
@@ -50,17 +49,12 @@ class Fluke8846ASettings(MessageSettings):
     @field_validator("voltage_range")
     @classmethod
     def _check_range(cls, span: float) -> float:
-        for known in VOLTS["1 y"]:
-            if math.isclose(span, known):
-                return known
-        raise ValueError("the ranges are 0.1 V, 1 V and 10 V")
+        return known_range(span, VOLTS["1 y"], "V")
 
     @field_validator("nplc")
     @classmethod
     def _check_nplc(cls, nplc: int) -> int:
-        if nplc not in (1, 10, 100):
-            raise ValueError("it must be 1, 10 or 100")
-        return nplc
+        return known_nplc(nplc, (1, 10, 100))
 
 
 class Fluke8846A(ScpiInstrument, Voltmeter, Thermometer):
@@ -111,4 +105,4 @@ class Fluke8846A(ScpiInstrument, Voltmeter, Thermometer):
                 self._selected = ()
                 self.send(*setup)
                 self._selected = setup
-            return self.measure("READ?", 2 * self.settings.nplc / _SLOWEST_MAINS)
+            return self.measure("READ?", 2 * self.settings.nplc / SLOWEST_MAINS)

@@ -5,6 +5,7 @@ import math
 from pydantic import field_validator
 
 from drivers.links.settings import MessageSettings
+from drivers.meter import SLOWEST_MAINS, known_nplc, known_range
 from drivers.roles import Reading, Voltmeter
 from drivers.scpi import ScpiInstrument
 from metrology.accuracy import Accuracy
@@ -14,7 +15,6 @@ from metrology.settings import Voltage
 RANGES = {1e-3: (50, 20, 20e-9), 1e-2: (50, 3, 25e-9), 1e-1: (40, 4, 100e-9)}
 NPLCS = (1, 2, 10, 20, 100, 200)
 _VOLTS_WITHOUT_NULL = 100e-9
-_SLOWEST_MAINS = 50.0
 
 
 def accuracy(span: float, nplc: float) -> Accuracy:
@@ -32,17 +32,12 @@ class Keysight34420ASettings(MessageSettings):
     @field_validator("voltage_range")
     @classmethod
     def _check_range(cls, span: float) -> float:
-        for known in RANGES:
-            if math.isclose(span, known):
-                return known
-        raise ValueError("the ranges are 1 mV, 10 mV and 100 mV")
+        return known_range(span, RANGES, "mV", 1e-3)
 
     @field_validator("nplc")
     @classmethod
     def _check_nplc(cls, nplc: int) -> int:
-        if nplc not in NPLCS:
-            raise ValueError(f"the meter takes {', '.join(map(str, NPLCS))}")
-        return nplc
+        return known_nplc(nplc, NPLCS)
 
 
 class Keysight34420A(ScpiInstrument, Voltmeter):
@@ -62,5 +57,5 @@ class Keysight34420A(ScpiInstrument, Voltmeter):
     def read_voltage(self) -> Reading:
         span, nplc = self.settings.voltage_range, self.settings.nplc
         with self.session():
-            value = self.measure("READ?", 2 * nplc / _SLOWEST_MAINS)
+            value = self.measure("READ?", 2 * nplc / SLOWEST_MAINS)
         return Reading(value, accuracy(span, nplc))

@@ -9,6 +9,7 @@ from drivers.instrument import Identity, Ports
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
 from drivers.message_instrument import MessageInstrument
+from drivers.meter import OVERLOAD, SLOWEST_MAINS, known_range
 from drivers.roles import Ohmmeter, Reading, Thermometer, Voltmeter
 from metrology.accuracy import Accuracy
 from metrology.errors import OutOfRangeError
@@ -29,9 +30,7 @@ RANGES = {
 _TRACEABILITY_PPM = {"DCV": 2, "OHMF": 3}
 _VOLTS_WITHOUT_NULL = 0.7e-6
 _PT100_RANGE = 1e3  # the 100 Ω range ends near 51 °C; both pass 1 mA
-_OVERLOAD = 1e37
 _END_ALWAYS = 2
-_SLOWEST_MAINS = 50.0
 _ERROR_BITS = 32
 
 
@@ -46,13 +45,6 @@ def accuracy(function: str, span: float, nplc: float) -> Accuracy:
     )
 
 
-def _one_of(function: str, span: float, unit: str) -> float:
-    for known in RANGES[function]:
-        if math.isclose(span, known):
-            return known
-    raise ValueError(f"the ranges are {', '.join(f'{r:g} {unit}' for r in RANGES[function])}")
-
-
 class Keysight3458ASettings(MessageSettings):
     voltage_range: Voltage = 0.1
     resistance_range: Resistance = 10.0
@@ -62,12 +54,12 @@ class Keysight3458ASettings(MessageSettings):
     @field_validator("voltage_range")
     @classmethod
     def _check_voltage_range(cls, span: float) -> float:
-        return _one_of("DCV", span, "V")
+        return known_range(span, RANGES["DCV"], "V")
 
     @field_validator("resistance_range")
     @classmethod
     def _check_resistance_range(cls, span: float) -> float:
-        return _one_of("OHMF", span, "Ω")
+        return known_range(span, RANGES["OHMF"], "Ω")
 
     @field_validator("nplc")
     @classmethod
@@ -128,9 +120,9 @@ class Keysight3458A(MessageInstrument, Voltmeter, Ohmmeter, Thermometer):
                 self._select(function, span)
             # Autozero and offset compensation each double the time.
             conversions = 4 if function == "OHMF" else 2
-            value = self.link.query_number("TARM SGL", conversions * nplc / _SLOWEST_MAINS)
+            value = self.link.query_number("TARM SGL", conversions * nplc / SLOWEST_MAINS)
             self._check(ReadingError)
-        if abs(value) >= _OVERLOAD:
+        if abs(value) >= OVERLOAD:
             unit = "Ω" if function == "OHMF" else "V"
             raise ReadingError(
                 self.name, f"overload: the input is open or beyond the {span:g} {unit} range"

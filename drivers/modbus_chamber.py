@@ -10,7 +10,7 @@ from drivers.links.modbus import ModbusSettings
 from drivers.links.modbus_link import ModbusLink
 from drivers.links.register_map import RegisterMap
 from drivers.roles import Thermostat
-from drivers.thermostat import ThermostatSettings
+from drivers.thermostat import ThermostatSettings, lapse, same_set_point
 from metrology.units import ZERO_CELSIUS, celsius
 
 _COLDEST, _HOTTEST = -200.0, 500.0
@@ -77,13 +77,7 @@ class ModbusChamber(Thermostat):
             for address in self._map.alarms:
                 if bits := self._link.read(address, 1)[0]:
                     return f"alarm {bits:#06x} in register {address}; see the chamber's panel"
-            if self._target is None:
-                return None
-            if not self._is_in(self._map.run):
-                return "it has stopped by itself, as after a power cut"
-            if not self._is_set_to(self._target):
-                return f"its set point is no longer {celsius(self._target, 2)}"
-            return None
+            return lapse(self._target, lambda: self._is_in(self._map.run), self._is_set_to)
 
     def make_safe(self) -> None:
         # On a serial line a late reply spoils the next attempt as well.
@@ -139,7 +133,7 @@ class ModbusChamber(Thermostat):
         return self._map.shows(self._link.read(self._map.actual_state, 1)[0], word)
 
     def _is_set_to(self, kelvin: float) -> bool:
-        return abs(self._set_point() - kelvin) <= 0.501 * self._map.resolution
+        return same_set_point(self._set_point(), kelvin, self._map.resolution)
 
     def _set_point(self) -> float:
         return self._read_temperature(self._map.actual_set_point)

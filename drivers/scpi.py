@@ -5,9 +5,9 @@ from typing import ClassVar
 from drivers.errors import InstrumentError, ReadingError, SetupError
 from drivers.instrument import Identity
 from drivers.message_instrument import MessageInstrument
+from drivers.meter import OVERLOAD
 
-IDENTITY = r"([A-Za-z][^,]*),([^,]+),([^,]*),(.*)"
-_OVERLOAD = 1e37
+_IDENTITY = r"([A-Za-z][^,]*),([^,]+),([^,]*),(.*)"
 _POWER_ON = 128
 _ANY_ERROR = 4 | 8 | 16 | 32
 _LONGEST_QUEUE = 32
@@ -22,7 +22,7 @@ class ScpiInstrument(MessageInstrument):
     """Whether it needs `SYST:REM` on a socket or a serial line."""
 
     def identify(self) -> Identity:
-        fields = self.link.probe("*IDN?", IDENTITY).groups()
+        fields = self.link.probe("*IDN?", _IDENTITY).groups()
         maker, model, serial, firmware = (field.strip() for field in fields)
         if not any(ours in model.upper() for ours in self.models):
             raise SetupError(
@@ -53,7 +53,7 @@ class ScpiInstrument(MessageInstrument):
         """A reading taken with our settings, free of errors and overload."""
         value = self.link.query_number(query, work)
         self.check(ReadingError)
-        if abs(value) >= _OVERLOAD:
+        if abs(value) >= OVERLOAD:
             raise ReadingError(self.name, "overload: the input is open or beyond the range")
         return value
 

@@ -8,7 +8,7 @@ from drivers.links.settings import MessageSettings, SerialLine
 from drivers.links.transport import Framing
 from drivers.message_instrument import MessageInstrument
 from drivers.roles import Thermostat
-from drivers.thermostat import ThermostatSettings
+from drivers.thermostat import ThermostatSettings, lapse, same_set_point
 from metrology.units import celsius
 
 
@@ -56,15 +56,7 @@ class SerialBath(MessageInstrument, Thermostat):
 
     def alarm(self) -> str | None:
         with self.session():
-            if fault := self.fault():
-                return fault
-            if self._target is None:
-                return None
-            if not self.is_running():
-                return "it has stopped by itself, as after a power cut"
-            if not self._is_set_to(self._target):
-                return f"its set point is no longer {celsius(self._target, 2)}"
-            return None
+            return self.fault() or lapse(self._target, self.is_running, self._is_set_to)
 
     def make_safe(self) -> None:
         self.insist(self._go_safe)
@@ -103,4 +95,4 @@ class SerialBath(MessageInstrument, Thermostat):
 
     def _is_set_to(self, kelvin: float) -> bool:
         found, resolution = self.set_point()
-        return abs(found - kelvin) <= 0.501 * resolution
+        return same_set_point(found, kelvin, resolution)

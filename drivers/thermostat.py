@@ -1,5 +1,6 @@
-"""What a bench file says of any chamber or bath: its limits and its safe state."""
+"""What chambers and baths share: limits, the safe state, and the watch on a set point."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -41,3 +42,21 @@ class ThermostatSettings(InstrumentSettings):
 
     def _span(self) -> str:
         return f"{celsius(self.min_temperature, 2)} to {celsius(self.max_temperature, 2)}"
+
+
+def same_set_point(found: float, kelvin: float, resolution: float) -> bool:
+    """Whether the two differ only by the controller's rounding."""
+    return abs(found - kelvin) <= 0.501 * resolution
+
+
+def lapse(
+    target: float | None, is_running: Callable[[], bool], is_set_to: Callable[[float], bool]
+) -> str | None:
+    """The alarm for a thermostat that was told to hold `target`, and no longer does."""
+    if target is None:
+        return None
+    if not is_running():
+        return "it has stopped by itself, as after a power cut"
+    if not is_set_to(target):
+        return f"its set point is no longer {celsius(target, 2)}"
+    return None
