@@ -22,7 +22,7 @@ class Fault(Settings):
     at: Duration = Field(ge=0)
     duration: Duration = Field(default=0.0, ge=0)
     channel: str = ""
-    """The sensor that a sensor fault strikes, where the instrument has several."""
+    """On the board: the sensor (`t3`) of a sensor fault, or the terminal (`ai5`) of any other."""
 
 
 class FaultSchedule:

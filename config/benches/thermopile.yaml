@@ -7,7 +7,7 @@ instruments:
     address: TCPIP0::192.0.2.21::3490::SOCKET
     voltage_range: 0.1 V
     nplc: 10
-    specification: 90 d          # since its calibration; 1 y if left out
+    specification: 90 d          # since its calibration; 1 y if left out. Only the Fluke has it
     # Any instrument may have these; `check` warns before the due date, and reports list them.
     # serial: 1234567
     # calibration: {date: 2026-03-02, due: 2026-05-31, certificate: C-1043}

@@ -10,6 +10,7 @@ from drivers.daqmx.transport import Code, DaqmxError
 from metrology.errors import InputError
 from sim.serve.daqmx_calls import Calls
 from sim.serve.daqmx_sessions import Refusal
+from sim.serve.listener import HOST
 from sim.twins.ni_usb_6361 import NiUsb6361Twin
 
 _WATCHDOG_POLL = 0.02
@@ -63,7 +64,7 @@ def serve_daqmx(
         [grpc.method_handlers_generic_handler(service.full_name, handlers)],
         options=[("grpc.so_reuseport", 0), ("grpc.max_receive_message_length", -1)],
     )
-    port = server.add_insecure_port("127.0.0.1:0")
+    port = server.add_insecure_port(f"{HOST}:0")
     server.start()
     threading.Thread(target=poll_watchdog, name="daqmx watchdog", daemon=True).start()
 
@@ -72,7 +73,7 @@ def serve_daqmx(
         server.stop(grace=None).wait(1.0)
         pool.shutdown(wait=False, cancel_futures=True)
 
-    return f"127.0.0.1:{port}", stop
+    return f"{HOST}:{port}", stop
 
 
 def _keep_silent(context: Any) -> None:

@@ -7,12 +7,10 @@ from drivers.fluke_8846a import VOLTS, Fluke8846ASettings, temperature_accuracy,
 from metrology.errors import OutOfRangeError
 from metrology.sensors import pt100
 from metrology.units import ZERO_CELSIUS
-from sim.twins.meter import MAINS, MeterErrors
-from sim.twins.scpi import ScpiError, ScpiTwin, command, flag, number
+from sim.twins.meter import FULL_SCALE, MAINS, SCPI_OVERLOAD, MeterErrors
+from sim.twins.scpi import ScpiError, ScpiTwin, command, flag, number, require_legal
 from sim.world import World
 
-_OVERLOAD = 9.9e37
-_FULL_SCALE = 1.2
 _NPLC = (0.02, 0.2, 1.0, 10.0, 100.0)
 _UNITS = {"C": (1.0, 0.0), "F": (1.8, 32.0), "K": (1.0, ZERO_CELSIUS)}
 
@@ -47,8 +45,7 @@ class Fluke8846ATwin(ScpiTwin):
 
     @command("CONFigure:TEMPerature:FRTD")
     def _configure_pt100(self, probe: str = "PT100_385") -> None:
-        if probe != "PT100_385":
-            raise ScpiError(-224, "Illegal parameter value")
+        require_legal(probe == "PT100_385")
         self._configure("pt100", self._range)
 
     @command("[SENSe:]VOLTage[:DC]:NPLCycles")
@@ -69,8 +66,7 @@ class Fluke8846ATwin(ScpiTwin):
 
     @command("UNIT:TEMPerature")
     def _set_unit(self, unit: str) -> None:
-        if unit not in _UNITS:
-            raise ScpiError(-224, "Illegal parameter value")
+        require_legal(unit in _UNITS)
         self._unit = unit
 
     @command("READ?")
@@ -79,12 +75,12 @@ class Fluke8846ATwin(ScpiTwin):
         self.world.clock.sleep((1 + self._autozero) * self._nplc[self._function] / MAINS)
         self.sync()
         shown = self._volts() if self._function == "volts" else self._degrees()
-        return f"{_OVERLOAD if self.strikes('overload') else shown:+.8E}"
+        return f"{SCPI_OVERLOAD if self.strikes('overload') else shown:+.8E}"
 
     def _volts(self) -> float:
         true = self.voltage()
-        if abs(true) > _FULL_SCALE * self._range:
-            return math.copysign(_OVERLOAD, true)
+        if abs(true) > FULL_SCALE * self._range:
+            return math.copysign(SCPI_OVERLOAD, true)
         limits = voltage_accuracy(self._range, self.settings.specification, self._nplc["volts"])
         return self._meter.read("volts", true, limits)
 
@@ -92,7 +88,7 @@ class Fluke8846ATwin(ScpiTwin):
         try:
             true = pt100.temperature(self.resistance())
         except OutOfRangeError:
-            return _OVERLOAD
+            return SCPI_OVERLOAD
         limits = temperature_accuracy(true, self.settings.specification)
         scale, zero = _UNITS[self._unit]
         return round((self._meter.read("pt100", true, limits) - ZERO_CELSIUS) * scale + zero, 3)

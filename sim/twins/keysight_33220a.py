@@ -3,7 +3,7 @@
 import math
 
 from drivers.instrument import InstrumentSettings
-from sim.twins.scpi import ScpiError, command, number
+from sim.twins.scpi import command, number, require_legal
 from sim.twins.scpi_generator import HERTZ, GeneratorTwin
 from sim.world import World
 
@@ -47,8 +47,7 @@ class Keysight33220ATwin(GeneratorTwin):
 
     @command("[SOURce:]VOLTage:UNIT")
     def _set_unit(self, unit: str) -> None:
-        if unit not in _PER_RMS:
-            raise ScpiError(-224, "Illegal parameter value")
+        require_legal(unit in _PER_RMS)
         self._unit = unit
 
     @command("OUTPut:LOAD")
@@ -57,10 +56,8 @@ class Keysight33220ATwin(GeneratorTwin):
 
     @command("[SOURce:]VOLTage:OFFSet")
     def _set_offset(self, volts: str) -> None:
-        if number(volts):
-            raise ScpiError(-224, "Illegal parameter value")
+        require_legal(number(volts) == 0)
 
     @command("[SOURce:]FUNCtion")
     def _set_shape(self, shape: str) -> None:
-        if shape not in ("SIN", "SINUSOID"):
-            raise ScpiError(-224, "Illegal parameter value")
+        require_legal(shape in ("SIN", "SINUSOID"))

@@ -5,11 +5,10 @@ from collections.abc import Callable
 
 from drivers.instrument import InstrumentSettings
 from drivers.keysight_34420a import NPLCS, RANGES, accuracy
-from sim.twins.meter import MAINS, MeterErrors
-from sim.twins.scpi import ScpiError, ScpiTwin, command, number
+from sim.twins.meter import MAINS, SCPI_OVERLOAD, MeterErrors, range_holding
+from sim.twins.scpi import ScpiError, ScpiTwin, command, number, require_legal
 from sim.world import World
 
-_FULL_SCALE = 1.2
 _FASTEST = 0.02
 
 
@@ -28,8 +27,7 @@ class Keysight34420ATwin(ScpiTwin):
 
     @command("CONFigure[:VOLTage][:DC]")
     def _configure(self, largest: str, resolution: str = "DEF", channel: str = "(@FRONT1)") -> None:
-        if resolution not in ("DEF", "MAX") or channel != "(@FRONT1)":
-            raise ScpiError(-224, "Illegal parameter value")
+        require_legal(resolution in ("DEF", "MAX") and channel == "(@FRONT1)")
         holding = [span for span in RANGES if abs(number(largest)) <= span]
         if not holding:
             raise ScpiError(-222, "Data out of range")
@@ -49,7 +47,7 @@ class Keysight34420ATwin(ScpiTwin):
         true = self.voltage()
         self.world.clock.sleep(self._nplc / MAINS)
         spans = [self._range] if self._range else RANGES
-        span = next((s for s in spans if abs(true) <= _FULL_SCALE * s), None)
+        span = range_holding(true, spans)
         if self.strikes("overload") or span is None:
-            return f"{math.copysign(9.9e37, true):+.8E}"
+            return f"{math.copysign(SCPI_OVERLOAD, true):+.8E}"
         return f"{self._meter.read('DCV', true, accuracy(span, self._nplc)):+.8E}"

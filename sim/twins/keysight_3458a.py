@@ -7,11 +7,10 @@ from collections.abc import Callable
 from drivers.instrument import InstrumentSettings
 from drivers.keysight_3458a import RANGES, accuracy
 from sim.twins.message import MessageTwin
-from sim.twins.meter import MAINS, MeterErrors
+from sim.twins.meter import FULL_SCALE, MAINS, MeterErrors, range_holding
 from sim.world import World
 
 _ERRORS = {1: "HARDWARE ERROR", 8: "SYNTAX ERROR", 32: "UNDEFINED PARAMETER", 64: "OUT OF RANGE"}
-_FULL_SCALE = 1.2
 _SWITCH = ("OFF", "ON")
 _EVENTS = ("AUTO", "HOLD", "SGL", "SYN")
 # The words that each setting takes, with the one it has at power-on first.
@@ -129,7 +128,7 @@ class Keysight3458ATwin(MessageTwin):
         if self.strikes("error"):
             self._errors |= 1
         spans = [self._range] if self._range else RANGES[self._function]
-        span = next((s for s in spans if abs(true) <= _FULL_SCALE * s), None)
+        span = range_holding(true, spans)
         if self.strikes("overload") or span is None:
             return f"{math.copysign(1e38, true): .9E}"
         limits = accuracy(self._function, span, self._nplc)
@@ -145,5 +144,5 @@ def _number(text: str, highest: float) -> float:
 
 
 def _range_for(function: str, largest_input: str) -> float:
-    largest = _number(largest_input, _FULL_SCALE * max(RANGES[function]))
-    return min(span for span in RANGES[function] if largest <= _FULL_SCALE * span)
+    largest = _number(largest_input, FULL_SCALE * max(RANGES[function]))
+    return min(span for span in RANGES[function] if largest <= FULL_SCALE * span)

@@ -3,7 +3,7 @@
 import math
 
 from drivers.instrument import InstrumentSettings
-from sim.twins.scpi import ScpiError, command, flag, number
+from sim.twins.scpi import command, flag, number, require_legal
 from sim.twins.scpi_generator import HERTZ, GeneratorTwin
 from sim.world import World
 
@@ -39,21 +39,16 @@ class KeysightE8257DTwin(GeneratorTwin):
 
     @command("[SOURce:]FREQuency:MODE")
     def _set_mode(self, mode: str) -> None:
-        _require(mode in ("CW", "FIX", "FIXED"))
+        require_legal(mode in ("CW", "FIX", "FIXED"))
 
     @command("UNIT:POWer")
     def _set_unit(self, unit: str) -> None:
-        _require(unit == "DBM")
+        require_legal(unit == "DBM")
 
     @command("[SOURce:]POWer[:LEVel][:IMMediate]:OFFSet")
     def _set_offset(self, decibels: str) -> None:
-        _require(number(decibels, {"DB": 1.0}) == 0)
+        require_legal(number(decibels, {"DB": 1.0}) == 0)
 
     @command("OUTPut:MODulation[:STATe]", "[SOURce:]POWer:REFerence:STATe")
     def _set_feature(self, state: str) -> None:
-        _require(not flag(state))
-
-
-def _require(modelled: bool) -> None:
-    if not modelled:
-        raise ScpiError(-224, "Illegal parameter value")
+        require_legal(not flag(state))

@@ -1,9 +1,18 @@
-"""A meter's errors: lasting ones drawn within its data sheet, and noise."""
+"""What the meters' twins share: ranges, lasting errors within the data sheet, and noise."""
+
+from collections.abc import Iterable
 
 from metrology.accuracy import Accuracy
 from sim.world import World
 
 MAINS = 50.0
+FULL_SCALE = 1.2
+SCPI_OVERLOAD = 9.9e37
+
+
+def range_holding(true: float, spans: Iterable[float]) -> float | None:
+    """The first of these ranges that can show the value. None is an overload."""
+    return next((span for span in spans if abs(true) <= FULL_SCALE * span), None)
 
 
 class MeterErrors:

@@ -44,9 +44,14 @@ def number(text: str, units: Mapping[str, float] | None = None) -> float:
     return float(quantity[1]) * scales[quantity[2]]
 
 
-def flag(text: str) -> bool:
-    if text not in ("ON", "OFF", "1", "0"):
+def require_legal(legal: bool) -> None:
+    """Refuse a parameter that the instrument does not take, or that its twin does not model."""
+    if not legal:
         raise ScpiError(-224, "Illegal parameter value")
+
+
+def flag(text: str) -> bool:
+    require_legal(text in ("ON", "OFF", "1", "0"))
     return text in ("ON", "1")
 
 
