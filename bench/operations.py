@@ -11,7 +11,7 @@ from bench.config.recipe_file import load_recipe
 from bench.outputs import refuse_unfit
 from bench.running.lab import Lab, Twins, measuring_method
 from bench.running.logfile import log, logging_to
-from bench.store.database import FILE_NAME
+from bench.store.database import folder_of
 from bench.store.reader import StoreReader
 from bench.tables import TableOptions
 from metrology.errors import AnalysisError, InputError, ThermobenchError
@@ -80,7 +80,7 @@ def analyse_source(
     """Analyse a run's folder or a raw table, write the results, and say where."""
     if not source.exists():
         raise InputError(f"{source} does not exist")
-    source = source.parent if source.name == FILE_NAME else source
+    source = folder_of(source)
     if out:
         refuse_unfit(out, source)
     recipe_file = None if recipe is None else load_recipe(recipe)

@@ -20,6 +20,7 @@ from metrology.errors import InputError
 from metrology.results import Point, Quantity, Results
 
 FORMAT = 1
+RESULTS = "results.json"
 REPORT = "report.html"
 
 _TOLD = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
@@ -42,7 +43,7 @@ def write_outputs(
 
     has_results = bool(results.points or results.summary)
     contents: dict[str, Callable[[], str]] = {
-        "results.json": lambda: json.dumps(results_document(about, results), indent=1) + "\n",
+        RESULTS: lambda: json.dumps(results_document(about, results), indent=1) + "\n",
         "results.csv": lambda: csv_text(result_rows(about, results)),
         REPORT: lambda: render_report(about, results, sections() if has_results else []),
     }
@@ -85,7 +86,7 @@ def results_document(about: About, results: Results) -> Any:
 
 def read_results(folder: Path) -> tuple[About, Results]:
     """Back from `results.json`, without the details that only reports use."""
-    path = folder / "results.json"
+    path = folder / RESULTS
     if not path.is_file():
         raise InputError(f"{folder} holds neither a run nor results")
 

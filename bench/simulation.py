@@ -12,7 +12,6 @@ from sim.world import Plant, Twin, World
 
 @dataclass(frozen=True)
 class Simulation:
-    world: World
     twins: dict[str, Twin]
     plants: dict[str, Plant]
     """By method."""
@@ -35,4 +34,4 @@ def simulate(bench: BenchFile, world: World, methods: Iterable[str]) -> Simulati
         for twin in own.values():
             twin.sync = plant.advance
         plants[method] = plant
-    return Simulation(world, twins, plants)
+    return Simulation(twins, plants)

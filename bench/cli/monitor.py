@@ -34,10 +34,10 @@ def monitor(
     from bench.monitor.answers import Answers
     from bench.monitor.server import PageServer, give_way
     from bench.queueing.ledger import holds_queue
-    from bench.store.database import FILE_NAME
+    from bench.store.database import folder_of
     from bench.store.reader import StoreReader
 
-    folder = folder.parent if folder.name == FILE_NAME else folder
+    folder = folder_of(folder)
     if not holds_queue(folder):
         StoreReader.open(folder).close()
     server = PageServer(host, port)

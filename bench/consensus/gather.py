@@ -10,7 +10,7 @@ from bench.consensus.from_runs import run_source
 from bench.consensus.from_tables import COLUMNS, table_sources
 from bench.consensus.paths import expand, labels_in_name
 from bench.consensus.source import Entry, Source
-from bench.store.database import FILE_NAME, holds_run
+from bench.store.database import folder_of, holds_run
 from bench.tables import TableOptions
 from bench.tables.matching import check_roles
 from metrology.consensus.curve import FACTORS, Curve
@@ -60,8 +60,7 @@ def _entries(paths: Sequence[Path], options: TableOptions, names: str | None) ->
 
 
 def _read(entry: Entry) -> list[Source]:
-    if entry.path.name == FILE_NAME:
-        entry = replace(entry, path=entry.path.parent)
+    entry = replace(entry, path=folder_of(entry.path))
     if not entry.path.is_dir():
         return table_sources(entry)
     if not holds_run(entry.path):

@@ -4,11 +4,10 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from bench.outputs import RESULTS
 from bench.text import decode
 from metrology.errors import InputError
 from metrology.thermopile.calibration import Calibration
-
-_RESULTS = "results.json"
 
 
 @dataclass(frozen=True)
@@ -20,10 +19,10 @@ class Stored:
 
 
 def open_calibration(folder: Path) -> Stored:
-    path = folder if folder.is_file() and folder.suffix == ".json" else folder / _RESULTS
+    path = folder if folder.is_file() and folder.suffix == ".json" else folder / RESULTS
     if not path.is_file():
         raise InputError(
-            f"{folder} holds no {_RESULTS}: give the folder of a thermopile calibration, "
+            f"{folder} holds no {RESULTS}: give the folder of a thermopile calibration, "
             "and if its run was cut short, use 'thermobench analyze' on it first"
         )
     text = decode(path.read_bytes(), str(path))

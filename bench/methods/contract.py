@@ -38,6 +38,9 @@ class Evidence(Generic[R]):
     telemetry: Callable[[], Mapping[str, Array]] = dict
     """For plots only: `time` and the levels, thinned, NaN where absent. Empty for a table."""
 
+    def trials_or(self, own: int) -> int:
+        return own if self.trials is None else self.trials
+
 
 @dataclass(frozen=True)
 class RawTable:

@@ -84,8 +84,7 @@ class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
         return microcalorimeter_table.raw_table(records)
 
     def analyse(self, evidence: Evidence[Recipe]) -> Results:
-        trials = _TRIALS if evidence.trials is None else evidence.trials
-        return _calorimetry(evidence).results(trials)
+        return _calorimetry(evidence).results(evidence.trials_or(_TRIALS))
 
     def headline(self, results: Results) -> Table:
         return report.headline(results)

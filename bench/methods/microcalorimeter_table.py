@@ -46,7 +46,7 @@ def read(raw: RawTable, recipe: MicrocalorimeterRecipe) -> tuple[list[Record], l
     table = read_table(raw.path, _COLUMNS, raw.options)
     origins = _words(table, "origin", ORIGINS) if "origin" in table else [OWN] * len(table)
     loads, powers = _words(table, "load", LOADS), _words(table, "power", POWERS)
-    steps = table.text("step") if "step" in table else [""] * len(table)
+    steps = table.text_or_blank("step")
     hertz = np.nan_to_num(table.numbers("frequency")).round()
     _check_numbers(table, hertz, np.array(powers) == "hf", list(zip(origins, loads, strict=True)))
     conditions = list(zip(origins, steps, hertz.tolist(), loads, powers, strict=True))
@@ -86,7 +86,7 @@ def _words(table: Table, role: str, known: Sequence[str]) -> list[str]:
     words = [_SYNONYMS.get(word := text.strip().casefold(), word) for text in written]
     for row, word in enumerate(words):
         if word not in known:
-            raise _error(
+            raise _refuse(
                 table, row, f"{role} is {written[row][:40]!r}, not one of {', '.join(known)}"
             )
     return words
@@ -115,7 +115,7 @@ def _check_numbers(
     }
     for cause, wrong in faults.items():
         if wrong.any():
-            raise _error(table, int(wrong.argmax()), cause)
+            raise _refuse(table, int(wrong.argmax()), cause)
 
 
 def _check_levelling(table: Table, records: Sequence[Record]) -> None:
@@ -131,9 +131,9 @@ def _check_levelling(table: Table, records: Sequence[Record]) -> None:
                 f"levelling failed: the sensor's output is {1e6 * outputs[0]:.4g} µV in this HF "
                 f"step and {1e6 * outputs[1]:.4g} µV in the LF step after it"
             )
-            raise _error(table, row, cause)
+            raise _refuse(table, row, cause)
         row += len(hf.columns["time"])
 
 
-def _error(table: Table, row: int, cause: str) -> InputError:
+def _refuse(table: Table, row: int, cause: str) -> InputError:
     return InputError(f"{table.name}, row {table.rows[row]}: {cause}")

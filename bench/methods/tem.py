@@ -66,8 +66,7 @@ class Tem(MeasuringMethod[TemRecipe, TemWiring, TemPlantSettings]):
 
     def analyse(self, evidence: Evidence[TemRecipe]) -> Results:
         options = evidence.recipe.analysis
-        if evidence.trials is not None:
-            options = options.model_copy(update={"trials": evidence.trials})
+        options = options.model_copy(update={"trials": evidence.trials_or(options.trials)})
         return analyse(evidence.records, evidence.wiring, options)
 
     def headline(self, results: Results) -> Table:

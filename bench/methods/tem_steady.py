@@ -5,10 +5,10 @@ import numpy as np
 from bench.methods.contract import Evidence, Method, RawTable
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars, plot, series
+from bench.report.numbers import interval, plus_minus
 from bench.tables import Column, read_table
 from metrology.records import Record
 from metrology.results import Results
-from metrology.rounding import round_to_uncertainty
 from metrology.tem.steady import SteadyPoints, Tolerances, analyse_steady
 from metrology.units import TEMPERATURE
 from sequences.recipe import Recipe
@@ -47,16 +47,15 @@ class TemSteady(Method[SteadyRecipe]):
         return [Record("table", "steady", 0.0, columns)], found.notes
 
     def analyse(self, evidence: Evidence[SteadyRecipe]) -> Results:
-        trials = _TRIALS if evidence.trials is None else evidence.trials
+        trials = evidence.trials_or(_TRIALS)
         return analyse_steady(_points(evidence), evidence.recipe.tolerances, trials)
 
     def headline(self, results: Results) -> Table:
         rows = []
         for name, q in results.summary.items():
             scale, unit = {"V/K": (1e3, "mV/K"), "1": (1.0, "")}.get(q.unit, (1.0, q.unit))
-            value, u = round_to_uncertainty(scale * q.value, scale * q.u)
-            low, high = (round_to_uncertainty(scale * x, scale * q.u)[0] for x in (q.low, q.high))
-            rows.append([_TITLES[name], f"{value} ± {u}", f"{low} to {high}", unit])
+            cells = plus_minus(q.value, q.u, scale), interval(q.low, q.high, q.u, scale)
+            rows.append([_TITLES[name], *cells, unit])
         count, mean = results.details["points"], results.details["t_mean"]
         caption = f"From {count} points at a mean face temperature of {mean:.1f} K."
         return Table(["Quantity", "Value ± u", "95 % interval", "Unit"], rows, caption)

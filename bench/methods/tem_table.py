@@ -58,7 +58,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     table = read_table(source.path, _COLUMNS, source.options)
     daq = source.equipment.instrument(source.wiring.daq, Digitiser)
     accuracy = {name: asdict(daq.accuracy(c.range)) for name, c in source.wiring.channels}
-    repeats = table.text("repeat") if "repeat" in table else [""] * len(table)
+    repeats = table.text_or_blank("repeat")
     segments = [segment.casefold() for segment in table.text("segment")]
     groups: dict[tuple[str, str, str], list[int]] = {}
     for row, key in enumerate(zip(table.text("point"), segments, repeats, strict=True)):

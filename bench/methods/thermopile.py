@@ -75,8 +75,7 @@ class Thermopile(MeasuringMethod[ThermopileRecipe, ThermopileWiring, ThermopileP
 
     def analyse(self, evidence: Evidence[ThermopileRecipe]) -> Results:
         options = evidence.recipe.analysis
-        if evidence.trials is not None:
-            options = options.model_copy(update={"trials": evidence.trials})
+        options = options.model_copy(update={"trials": evidence.trials_or(options.trials)})
         return analyse(evidence.records, evidence.wiring, options, evidence.recipe.t_mean)
 
     def headline(self, results: Results) -> Table:

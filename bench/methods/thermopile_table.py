@@ -39,8 +39,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     wiring, table = source.wiring, read_table(source.path, _COLUMNS, source.options)
     stages = [stage.casefold() for stage in table.text("stage")]
     _check(table, stages, wiring.type)
-    blank = [""] * len(table)
-    points, repeats = (table.text(r) if r in table else blank for r in ("point", "repeat"))
+    points, repeats = table.text_or_blank("point"), table.text_or_blank("repeat")
     stops: list[int] = []
     groups: dict[tuple[str, str, str], list[int]] = {}
     for row, (stage, point, repeat) in enumerate(zip(stages, points, repeats, strict=True)):

@@ -6,6 +6,7 @@ import numpy as np
 
 from bench.consensus.source import Source
 from bench.report.blocks import Table
+from bench.report.numbers import interval
 from metrology.consensus.curve import Curve
 from metrology.consensus.pooled import FEWEST_CURVES
 from metrology.consensus.study import Group, Study
@@ -27,14 +28,11 @@ def consensus_table(group: Group, results: Results) -> Table:
         if point.details["material"] == group.name:
             seebeck, temperature = point.quantities["seebeck"], point.quantities["temperature"]
             value, u = round_to_uncertainty(scale * seebeck.value, scale * seebeck.u)
-            low, high = (
-                round_to_uncertainty(scale * end, scale * seebeck.u)[0]
-                for end in (seebeck.low, seebeck.high)
-            )
+            band = interval(seebeck.low, seebeck.high, seebeck.u, scale)
             count = seebeck.extra["curves"]
             curves = f"{count}{' (too few)' * (count < FEWEST_CURVES)}"
             cv = _percent(seebeck.extra["cv"])
-            rows.append([f"{temperature.value:.6g}", value, u, f"{low} to {high}", cv, curves])
+            rows.append([f"{temperature.value:.6g}", value, u, band, cv, curves])
     labs = len(group.biases["lab"])
     caption = (
         f"Data sets: {len(group.curves)}. Laboratories: {labs}. "

@@ -6,15 +6,19 @@ from typing import Any
 from bench.report import microcalorimeter_figures as figures
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars
+from bench.report.numbers import interval, plus_minus
 from metrology.microcalorimeter.analysis import Calorimetry
 from metrology.microcalorimeter.estimators import NAMES, K
 from metrology.microcalorimeter.remarks import Remarks
 from metrology.microcalorimeter.stretches import OWN, name_frequency
 from metrology.results import Point, Results
-from metrology.rounding import format_quantity, round_to_uncertainty
+from metrology.rounding import format_quantity
 
-_WAYS = {"fit": "I: fit of every step", "end": "II: end of each step"}
-_WAYS["single-cycle"] = "III: fit of one cycle"
+_WAYS = {
+    "fit": "I: fit of every step",
+    "end": "II: end of each step",
+    "single-cycle": "III: fit of one cycle",
+}
 _BOUNDS = {"recipe": "recipe", "long_run": "long run", "fit": "linear fit", "seen": "change seen"}
 
 
@@ -66,7 +70,7 @@ def _where(point: Point) -> str:
 
 
 def _expanded(value: float, u: float) -> str:
-    return " ± ".join(round_to_uncertainty(value, K * u))
+    return plus_minus(value, K * u)
 
 
 def _asymptotes(points: Sequence[Point]) -> Table:
@@ -126,11 +130,11 @@ def _checks(points: Sequence[Point]) -> Table:
     for point in points:
         q = point.quantities["svm.efficiency"]
         drawn, correlation = q.extra["monte_carlo"], q.extra["correlation"]
-        limits = (round_to_uncertainty(drawn[end], drawn["u"])[0] for end in ("low", "high"))
+        limits = interval(drawn["low"], drawn["high"], drawn["u"])
         rows.append(
             [
                 _where(point),
-                *(f"{q.u:.5f}", f"{drawn['u']:.5f}", " to ".join(limits)),
+                *(f"{q.u:.5f}", f"{drawn['u']:.5f}", limits),
                 f"{correlation['coefficients']['e1,e2']:+.2f}",
                 f"{100 * correlation['variance'] / q.u**2:+.0f} %",
                 f"{correlation['u']:.5f}",
@@ -150,9 +154,7 @@ def _drift(points: Sequence[Point]) -> Table:
         for name, found in point.details["asymptotes"].items():
             rate, bounds = found["drift_rate"], found["drift_bounds"]
             largest = max(bounds, key=bounds.get)
-            shown = "n/a"
-            if rate is not None:
-                shown = " ± ".join(round_to_uncertainty(6e10 * rate, 6e10 * found["u_drift_rate"]))
+            shown = "n/a" if rate is None else plus_minus(rate, found["u_drift_rate"], 6e10)
             limits = (f"{1e9 * bounds[key]:.0f}" for key in ("fit", "seen", largest))
             rows.append([_where(point), name, shown, *limits, _BOUNDS[largest]])
     headings = ["Frequency", "Asymptote", "Rate, nV/min", "Since the zero, nV", "Change seen, nV"]
@@ -163,7 +165,7 @@ def _drift(points: Sequence[Point]) -> Table:
 def _conditions(details: dict[str, Any]) -> str:
     sentences = [f"The time constant is {details['time_constant'] / 60:.1f} min."]
     for origin, check in details["lf_check"].items():
-        shift = " ± ".join(round_to_uncertainty(1e9 * check["shift"], 1e9 * check["u"]))
+        shift = plus_minus(check["shift"], check["u"], 1e9)
         whose = "The LF check" if origin == OWN else "The earlier run's LF check"
         verdict = "passed" if check["passed"] else "failed"
         sentences.append(f"{whose} {verdict}: with the short, LF moves the thermopile {shift} nV.")

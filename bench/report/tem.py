@@ -8,9 +8,10 @@ from bench.methods.contract import Evidence
 from bench.report import tem_raw
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars, grid_map, plot, series
+from bench.report.numbers import plus_minus
 from bench.report.tem_names import PARAMETERS, SOURCES, name_of, place, position
 from metrology.results import Point, Results
-from metrology.rounding import format_quantity, round_to_uncertainty
+from metrology.rounding import format_quantity
 from metrology.tem.analysis import FLAGS, relative
 
 _MAIN = ("seebeck", "resistance", "thermal_resistance", "zt")
@@ -54,8 +55,7 @@ def _heading(parameter: str) -> str:
 
 def _cell(point: Point, name: str) -> str:
     quantity, label = point.quantities[name], PARAMETERS.get(name.partition(".")[2])
-    scale = label.scale if label else 1.0
-    return " ± ".join(round_to_uncertainty(quantity.value * scale, quantity.u * scale))
+    return plus_minus(quantity.value, quantity.u, label.scale if label else 1.0)
 
 
 def _overview(points: Sequence[Point]) -> Table:

@@ -7,8 +7,9 @@ from bench.methods.contract import Evidence
 from bench.report import thermopile_figures as figures
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars
+from bench.report.numbers import plus_minus
 from metrology.results import Point, Quantity, Results
-from metrology.rounding import format_quantity, round_to_uncertainty
+from metrology.rounding import format_quantity
 from metrology.thermopile.analysis import LINEAR_TO
 from metrology.thermopile.calibration import Calibration
 from metrology.thermopile.curve import fit_curve
@@ -76,7 +77,7 @@ def _mean(point: Point) -> str:
 
 
 def _micro(quantity: Quantity) -> str:
-    return " ± ".join(round_to_uncertainty(1e6 * quantity.value, 1e6 * quantity.u))
+    return plus_minus(quantity.value, quantity.u, 1e6)
 
 
 def _equation(calibration: Calibration) -> str:

@@ -30,9 +30,9 @@ def lab_to_resume(
 def _same_lab(store: StoreReader, bench_path: str | Path | None, speed: float | None) -> Lab:
     recipe = parse_recipe(stored_document(store, "recipe"))
     if path := _original(recipe.document):
-        before, now = recipe.recipe.model_dump(), load_recipe(path).recipe.model_dump()
+        stored, recipe = recipe, load_recipe(path)
+        before, now = stored.recipe.model_dump(), recipe.recipe.model_dump()
         _refuse_change(path, _without(before, {"faults"}), _without(now, {"faults"}))
-        recipe = load_recipe(path)
     bench = parse_bench(stored_document(store, "bench"))
     if path := Path(bench_path) if bench_path else _original(bench.document):
         current = load_bench(path)

@@ -45,6 +45,11 @@ def holds_run(folder: Path) -> bool:
     return (folder / FILE_NAME).exists()
 
 
+def folder_of(path: Path) -> Path:
+    """Users may name a run by its store as well as by its folder."""
+    return path.parent if path.name == FILE_NAME else path
+
+
 def connect(folder: Path, writing: bool) -> sqlite3.Connection:
     """Open an existing store, refusing another program's file and a newer format."""
     path = folder / FILE_NAME

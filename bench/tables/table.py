@@ -28,6 +28,10 @@ class Table:
     def text(self, role: str) -> list[str]:
         return self._text[role]
 
+    def text_or_blank(self, role: str) -> list[str]:
+        """Of an optional column: empty cells if the table lacks it."""
+        return self._text.get(role, [""] * len(self))
+
     def __contains__(self, role: str) -> bool:
         return role in self._numbers or role in self._text
 

@@ -7,7 +7,12 @@ Way = Literal["fit", "end", "single-cycle"]
 
 FEWEST_READINGS = 8
 SHORTEST_FIT = 1.0  # time constants
-SHORTEST_FOR_END = 10.0
+_SHORTEST_FOR_END = 10.0
+
+
+def shortest_step(way: Way) -> tuple[float, str]:
+    """In time constants, and what a shorter step is too short to do."""
+    return (_SHORTEST_FOR_END, "read its end") if way == "end" else (SHORTEST_FIT, "fit")
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metrology.microcalorimeter.assumptions import (
-    FEWEST_READINGS,
-    SHORTEST_FIT,
-    SHORTEST_FOR_END,
-    Assumptions,
-    Way,
-)
+from metrology.microcalorimeter.assumptions import FEWEST_READINGS, Assumptions, Way, shortest_step
 from metrology.microcalorimeter.exponential import (
     Exponential,
     TimeConstant,
@@ -110,9 +104,7 @@ class Run:
 
     def _long_enough(self, pair: tuple[Stretch, Stretch], way: Way, remarks: Remarks) -> bool:
         tau = self.tau[pair[0].load].value
-        needed, purpose = (
-            (SHORTEST_FOR_END, "read its end") if way == "end" else (SHORTEST_FIT, "fit")
-        )
+        needed, purpose = shortest_step(way)
         for stretch in pair:
             count = len(stretch.time)
             if count < FEWEST_READINGS or stretch.duration < _TIMING * needed * tau:

@@ -92,7 +92,7 @@ def paper_problem(
     ) -> dict[str, Numeric]:
         junction = law.voltage(lm35.temperature(junction_volts) + junction_error)
         plates = [law.temperature(rest[p] + junction) + rest[f"{p}_error"] for p in PLATES]
-        glass = constants.reference_resistance
+        glass = constants.glass_resistance
         faces = faces_from_plates(plates, glass, glass, constants.ceramic_resistance)
         outputs = {"t_cold": faces.cold, "delta_t": faces.delta, "current": current}
         for stimulus, (u_current, u_load) in weights.items():

@@ -63,5 +63,5 @@ class Constants:
     shunt: float = 1.0
     shunt_tolerance: float = 35e-6
     """Relative."""
-    reference_resistance: float = 8.15
+    glass_resistance: float = 8.15
     ceramic_resistance: float = 0.02

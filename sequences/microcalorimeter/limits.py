@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from metrology.microcalorimeter.assumptions import SHORTEST_FIT, SHORTEST_FOR_END
+from metrology.microcalorimeter.assumptions import shortest_step
 from metrology.microcalorimeter.stretches import name_frequency
 from metrology.settings import SettingError
-from metrology.units import ZERO_CELSIUS
+from metrology.units import celsius
 from sequences.microcalorimeter.chain import Chain
 from sequences.microcalorimeter.recipe import MicrocalorimeterRecipe
 from sequences.microcalorimeter.wiring import MicrocalorimeterWiring
@@ -27,9 +27,7 @@ def check_recipe(
         if _HEADROOM * recipe.power > limit:
             cause = f"must stay 5 % below the max_power of {whose}, which is {1e3 * limit:g} mW"
             raise SettingError(("power",), cause)
-    needed, purpose = (
-        (SHORTEST_FOR_END, "read its end") if recipe.asymptotes == "end" else (SHORTEST_FIT, "fit")
-    )
+    needed, purpose = shortest_step(recipe.asymptotes)
     if recipe.half_cycle < needed * wiring.time_constant:
         minutes = needed * wiring.time_constant / 60
         cause = f"a step too short to {purpose}: the bench's time_constant asks for {minutes:g} min"
@@ -47,7 +45,7 @@ def check_readings(wiring: MicrocalorimeterWiring, chain: Chain) -> Iterator[Fin
         yield Finding(wiring.thermopile, "ok", detail)
     else:
         yield Finding(wiring.thermopile, "warn", f"{detail}: it is warm, so a zero will take hours")
-    detail = f"the thermostat is at {kelvin - ZERO_CELSIUS:.3f} °C"
+    detail = f"the thermostat is at {celsius(kelvin, 3)}"
     if wiring.min_temperature <= kelvin <= wiring.max_temperature:
         yield Finding(wiring.thermostat, "ok", detail)
     else:

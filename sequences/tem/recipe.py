@@ -19,6 +19,7 @@ from metrology.tem.analysis import AnalysisOptions
 from sequences.recipe import Recipe
 from sequences.settling import Criterion
 
+FASTEST_RATE = 50e3
 _MOST_SAMPLES = 100_000
 
 
@@ -48,7 +49,7 @@ class SmallSignal(Settings):
     amplitude: Current = Field(default=0.012, gt=0)
     frequency: Frequency = Field(default=200.0, gt=0)
     samples: int = Field(default=1600, ge=8, le=_MOST_SAMPLES)
-    rate: Frequency = Field(default=3200.0, ge=10, le=50e3)
+    rate: Frequency = Field(default=3200.0, ge=10, le=FASTEST_RATE)
 
     @model_validator(mode="after")
     def _is_resolved(self) -> Self:
@@ -70,7 +71,7 @@ class Sweep(Settings):
 
     @model_validator(mode="after")
     def _can_be_sampled(self) -> Self:
-        if self.samples / self.duration > 50e3:
+        if self.samples / self.duration > FASTEST_RATE:
             raise SettingError(("duration",), "is too short for so many samples, at 50 kS/s")
         return self
 

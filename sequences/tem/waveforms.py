@@ -3,9 +3,8 @@
 import numpy as np
 
 from metrology.arrays import Array
-from sequences.tem.recipe import SmallSignal, Sweep
+from sequences.tem.recipe import FASTEST_RATE, SmallSignal, Sweep
 
-_FASTEST_RATE = 50e3
 RESPONSE_RATE = 4000.0
 _HALF_PERIOD = 0.1  # s; a few time constants of the ceramics, and far less than the stack's
 
@@ -21,7 +20,7 @@ def sweep(held: float, plan: Sweep, droop_rate: float, max_slew: float) -> tuple
     amperes = held * (2 * np.abs(1 - legs * np.linspace(0, 1, plan.samples)) - 1)
     duration = min(plan.duration, 2 * plan.max_droop / droop_rate if droop_rate else np.inf)
     slew_rate = 0.9 * max_slew / max(float(np.abs(np.diff(amperes)).max()), 1e-9)
-    return amperes, min(plan.samples / duration, slew_rate, _FASTEST_RATE)
+    return amperes, min(plan.samples / duration, slew_rate, FASTEST_RATE)
 
 
 def square_wave(amplitude: float, max_slew: float) -> Array:
