@@ -128,7 +128,12 @@ def _measured_shunt(record: Record) -> Shunt:
     ohms = record.columns["resistance"]
     scatter = ohms.std(ddof=1) / math.sqrt(len(ohms)) if len(ohms) > 1 else 0.0
     limit = math.hypot(record.columns["resistance_limit"].mean(), math.sqrt(3) * scatter)
-    return Shunt(resistance=float(ohms.mean()), tolerance=limit / float(ohms.mean()))
+    if (mean := float(ohms.mean())) <= limit:
+        raise AnalysisError(
+            f"the shunt was measured as {mean:.5g} Ω within {limit:.2g} Ω, which gives no "
+            "resistance: correct its readings, or leave them out to use the bench file's value"
+        )
+    return Shunt(resistance=mean, tolerance=limit / mean)
 
 
 def _error_figures(points: Sequence[Point]) -> dict[str, float]:

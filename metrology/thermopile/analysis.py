@@ -85,6 +85,11 @@ def _point(
     options: AnalysisOptions,
 ) -> Point:
     reading = average(repeats)
+    if reading.voltage * reading.difference <= 0:  # at a span too small for `wiring_fault`
+        raise AnalysisError(
+            f"the sensitivity is not positive with end A at {celsius(reading.t_a)} and end B at "
+            f"{celsius(reading.t_b)}: check those readings, and the sign of their voltage"
+        )
     model = ErrorModel(curve, apparatus, reading)
     found = quantities(repeats, scatter, curve, apparatus, options.trials)
     mean, span, sensitivity = found["t_mean"].value, found["span"].value, found["sensitivity"]

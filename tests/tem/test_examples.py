@@ -93,6 +93,13 @@ def test_a_bad_row_is_named(tmp_path, old, new, message):
         analysed(tmp_path, [line.replace(old, new) for line in LINES])
 
 
+@pytest.mark.parametrize("cells", ["0,0.001", "-1,0.001", "1,2"])
+def test_a_shunt_reading_that_gives_no_resistance_is_refused(tmp_path, cells):
+    heading = LINES[0] + ",resistance [ohm],resistance_limit [ohm]"
+    with pytest.raises(AnalysisError, match="the shunt was measured as"):
+        analysed(tmp_path, [heading, *LINES[1:], f"shunt,shunt,0{',' * 9}{cells}"], "tem")
+
+
 def test_coarse_time_stamps_serve_the_paper_but_not_the_droop_fit(tmp_path):
     coarse = [re.sub(r"(\d{4})\.\d{7},", r"\1,", line, count=1) for line in LINES]
     assert analysed(tmp_path, coarse).values("cs.resistance") == pytest.approx([3.55, 3.55])

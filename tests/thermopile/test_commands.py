@@ -57,8 +57,10 @@ def test_a_table_may_step_the_other_end(tmp_path):
         (TABLE.replace("curve,0,", "curb,0,"), 2, "line 8: 'curb' is not a stage"),
         (TABLE + "sensitivity,5,5,0\n", 2, "line 41: a sensitivity needs"),
         (TABLE + "curve,5000,5,0\n", 2, "outside the range of type K"),
+        (TABLE + "sensitivity,31,29,-0.0007\n", 1, "not positive with end A at 31.0 °C"),
+        (TABLE + "sensitivity,31,29,0\n", 1, "not positive with end A at 31.0 °C"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_bad_table_gets_its_cause(tmp_path, capsys, text, status, cause):
     assert analyse(tmp_path, text) == status
