@@ -60,6 +60,7 @@ def read(raw: RawTable, recipe: MicrocalorimeterRecipe) -> tuple[list[Record], l
         if (level := _whole(table, "source_power", rows)) is not None and level.min() > 0:
             meta["source_power"] = float(np.median(level))
         records.append(Record(condition[1], READING, columns["time"][0], columns, meta))
+    _check_sensor_responds(table, records)
     _check_levelling(table, records)
     notes = list(table.notes)
     if (recipe.short_from or recipe.repeatability_from) and set(origins) == {OWN}:
@@ -116,6 +117,17 @@ def _check_numbers(
     for cause, wrong in faults.items():
         if wrong.any():
             raise _refuse(table, int(wrong.argmax()), cause)
+
+
+def _check_sensor_responds(table: Table, records: Sequence[Record]) -> None:
+    """Less its zero, a frozen output would pass for perfect levelling."""
+    read = [record for record in records if "sensor_output" in record.columns]
+    outputs = {volts for record in read for volts in record.columns["sensor_output"].tolist()}
+    if len(outputs) == 1 and {"off", "hf"} <= {record.meta["power"] for record in read}:
+        raise InputError(
+            f"{table.name}: sensor_output is the same with the power on and off, so it is not "
+            "the sensor's output: correct the column, or leave it out"
+        )
 
 
 def _check_levelling(table: Table, records: Sequence[Record]) -> None:

@@ -126,6 +126,12 @@ def test_unequal_sensor_outputs_are_corrected_for_or_refused(analyse):
         analyse(rows(80e-6), heading=heading)
 
 
+@pytest.mark.parametrize("volts", [0.001, 0.5])
+def test_a_frozen_sensor_output_does_not_pass_for_perfect_levelling(analyse, volts):
+    with pytest.raises(InputError, match="the same with the power on and off"):
+        analyse([(*row, volts) for row in ROWS], heading=HEADING + ",sensor_output [V]")
+
+
 def test_swapped_loads_give_no_number(analyse):
     other = {"sensor": "short", "short": "sensor"}
     analysis = analyse([(*row[:2], other[row[2]], *row[3:]) for row in ROWS])
