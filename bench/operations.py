@@ -86,6 +86,8 @@ def analyse_source(
     recipe_file = None if recipe is None else load_recipe(recipe)
     bench_file = None if bench is None else load_bench(bench)
     if source.is_dir():
+        if options != TableOptions():
+            raise InputError("--column, --unit, --encoding and --decimal belong to a table")
         with StoreReader.open(source) as store:
             analysis, folder = analyse_run(store, recipe_file, bench_file, trials), out or source
     elif recipe_file is None:

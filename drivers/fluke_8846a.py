@@ -1,11 +1,10 @@
 """Fluke 8846A: DC volts and a four-wire Pt100, over LAN, RS-232 or GPIB."""
 
-from contextlib import suppress
 from typing import Literal
 
 from pydantic import field_validator
 
-from drivers.errors import InstrumentError, ReadingError
+from drivers.errors import ReadingError
 from drivers.instrument import Ports
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
@@ -70,13 +69,6 @@ class Fluke8846A(ScpiInstrument, Voltmeter, Thermometer):
 
     def restore(self) -> None:
         self._selected = ()
-
-    def close(self) -> None:
-        with self._lock:
-            if self.link.trusted and not self.link.on_gpib:
-                with suppress(InstrumentError):
-                    self.link.write("SYST:LOC")  # or its keys stay locked
-            super().close()
 
     def read_voltage(self) -> Reading:
         span, nplc = self.settings.voltage_range, self.settings.nplc

@@ -3,6 +3,9 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Self
+
+from pydantic import model_validator
 
 from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError
 from drivers.instrument import Identity, Ports
@@ -11,6 +14,7 @@ from drivers.links.modbus_link import ModbusLink
 from drivers.links.register_map import RegisterMap
 from drivers.roles import Thermostat
 from drivers.thermostat import ThermostatSettings, lapse, same_set_point
+from metrology.settings import SettingError
 from metrology.units import ZERO_CELSIUS, celsius
 
 _COLDEST, _HOTTEST = -200.0, 500.0
@@ -24,6 +28,13 @@ class ModbusChamberSettings(ModbusSettings, ThermostatSettings):
     """For the report: the controller does not tell."""
     read_only: bool = False
     """Refuse every write, until the map has been compared with the panel."""
+
+    @model_validator(mode="after")
+    def _check_room_in_register(self) -> Self:
+        highest, registers = self.max_temperature - ZERO_CELSIUS, self.registers
+        if not abs(registers.decode(registers.encode(highest)) - highest) <= registers.resolution:
+            raise SettingError(("max_temperature",), "an int16 with these decimals cannot hold it")
+        return self
 
 
 class ModbusChamber(Thermostat):

@@ -1,5 +1,6 @@
 """What SCPI instruments share: identity, the error queue, readings and set points."""
 
+from contextlib import suppress
 from typing import ClassVar
 
 from drivers.errors import InstrumentError, ReadingError, SetupError
@@ -34,6 +35,13 @@ class ScpiInstrument(MessageInstrument):
             self.link.write("SYST:REM")
         self.link.write("*CLS")
         return Identity(maker, model, "" if serial == "0" else serial, firmware)
+
+    def close(self) -> None:
+        with self._lock:
+            if self.needs_remote and self.link.trusted and not self.link.on_gpib:
+                with suppress(InstrumentError):
+                    self.link.write("SYST:LOC")  # or its keys stay locked
+            super().close()
 
     def check(self, error: type[InstrumentError] = SetupError) -> None:
         """Raise if it has restarted or queued an error since the last check."""

@@ -10,8 +10,9 @@ from pydantic import Field
 from metrology.errors import AnalysisError, OutOfRangeError
 from metrology.records import Record, by_step, of_kind
 from metrology.results import Point, Quantity, Results
+from metrology.sensors import lm35
 from metrology.settings import Ratio, Settings, TemperatureDifference
-from metrology.tem.apparatus import Apparatus, Shunt
+from metrology.tem.apparatus import Apparatus, Shunt, is_room
 from metrology.tem.droop import UNIDENTIFIED, Response, identify
 from metrology.tem.equations import PARAMETERS
 from metrology.tem.matching import Matching
@@ -25,6 +26,7 @@ FLAGS = {
     "delta_t_uncertain": "u(ΔT)/ΔT is above the recipe's limit",
     "unmatched": "a plate lies outside the matched range, so its full tolerance applies",
     "energy_balance": "heat flows and electrical power disagree: check how the stack is mounted",
+    "cold_junction": "the cold junction reads outside 2 to 50 °C: unless that is so, all is wrong",
     "not_physical": "α, R or Θ is not positive: check the wiring and the table's columns",
 }
 # Standard uncertainties. They leave out the heat that the stack stores as the chamber ripples.
@@ -102,6 +104,7 @@ def _point(step: str, records: list[Record], run: RunModel, options: AnalysisOpt
     readings, meta = point_readings(records), of_kind(records, "steady")[-1].meta
     details: dict[str, Any] = {"target": meta.get("target")}
     raised = {"not_settled": not meta.get("settled", True)}
+    raised["cold_junction"] = not is_room(lm35.temperature(readings.steady.mean("cold_junction")))
     if options.error_model == "paper":
         quantities = evaluate_paper(readings, run.constants, options.trials, seed=0)
     else:

@@ -14,11 +14,17 @@ from metrology.settings import (
     ThermalResistance,
     Voltage,
 )
+from metrology.units import ZERO_CELSIUS
 
 ROOM = 298.15
 """Where a thermometer's tolerance and the chamber's gradient are stated."""
 BOW_SPAN = 100.0
 """Kelvins from ROOM at which a thermometer's bow reaches its limit."""
+
+
+def is_room(kelvin: float) -> bool:
+    """Whether a cold junction can be at this temperature. An LM35 with no supply reads 0 °C."""
+    return 2 < kelvin - ZERO_CELSIUS < 50
 
 
 class Channel(Settings):

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from drivers.errors import ReadingError
+from metrology.tem.apparatus import is_room
 from metrology.tem.readings import PLATES
-from metrology.units import ZERO_CELSIUS, celsius
+from metrology.units import celsius
 from sequences.errors import ProcedureError, StepError
 from sequences.interlocks import Levels
 from sequences.plan import Finding
@@ -29,7 +30,7 @@ def at_rest(rig: TemRig) -> Iterator[Finding]:
     isothermal = abs(levels["voltage"]) < _AT_REST_VOLTAGE
     for name in ("ambient", "cold_junction", *PLATES):
         reading = celsius(levels[name])
-        if name == "cold_junction" and not 2 < levels[name] - ZERO_CELSIUS < 50:
+        if name == "cold_junction" and not is_room(levels[name]):
             yield Finding(name, "fail", f"{reading}, which no room is: is its LM35 powered?")
         elif name in PLATES and (isothermal or name in ("t1", "t4")) and is_mirrored(levels, name):
             yield Finding(name, "fail", f"{reading}: this thermocouple is reversed")

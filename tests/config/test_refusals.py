@@ -82,6 +82,12 @@ def test_a_bad_bench_file(tmp_path, capsys, old, new, cause):
     assert cause in message
 
 
+def test_a_chamber_limit_that_its_register_would_wrap_is_refused(tmp_path, capsys):
+    hot = ("max_temperature: 100 °C", "max_temperature: 350 °C")
+    text = edited(BENCH, hot, ("format: float32", "format: int16\n      decimals: 2"))
+    assert "an int16 with these decimals cannot hold it" in refusal(tmp_path, capsys, bench=text)
+
+
 def test_a_missing_key_is_named(tmp_path, capsys):
     assert "delta_t: this key is required" in refusal(
         tmp_path, capsys, "method: tem\nt_cold: [300 K]"
@@ -131,6 +137,7 @@ def test_what_is_no_recipe_at_all(tmp_path, capsys, text, cause):
         (["run", "tem", "--sim", "--speed", "0"], "--speed must be above zero"),
         (["resume", "."], "holds no run"),
         (["analyze", "absent"], "does not exist"),
+        (["analyze", ".", "--unit", "time=s"], "belong to a table"),
         (["export", "."], "neither a run nor results"),
         (["init", "--method", "tme"], "no bench for 'tme'"),
     ],

@@ -118,6 +118,12 @@ def test_other_headings_and_units_on_a_second_line(tmp_path):
     assert analysed(tmp_path, lines).values("cs.zt") == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_dead_cold_junction_is_flagged(tmp_path):
+    dead = analysed(tmp_path, [line.replace(",0.2285,", ",0,") for line in LINES])
+    assert all("cold_junction" in point.flags for point in dead.results.points)
+    assert not analysed(tmp_path, LINES).results.points[1].flags
+
+
 def test_swapped_thermocouples_are_flagged(tmp_path):
     heading = LINES[0].replace("v_t2 [V],v_t3 [V]", "v_t3 [V],v_t2 [V]")
     assert "not_physical" in analysed(tmp_path, [heading, *LINES[1:]]).results.points[1].flags
