@@ -49,9 +49,7 @@ def analyse_run(
         )
     about = _about_run(store, _about(recipe, bench))  # first: a live run may finish meanwhile
     records, telemetry = store.records(), store.read_telemetry()
-    evidence = Evidence(
-        records, recipe.recipe, bench.wiring(method.name), trials, lambda: telemetry
-    )
+    evidence = Evidence(records, recipe.recipe, bench.wiring(method.name), trials, telemetry)
     results = method.analyse(evidence) if records else Results(warnings=["No step is done yet."])
     if truths := store.truths():
         join_truth(method, results, truths)
@@ -81,8 +79,8 @@ def analyse_table(
     results.warnings[:0] = [*notes, *reader_notes]
     with path.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    about = replace(_about(recipe, bench), source=path.name, checksum=checksum)
-    about = replace(about, simulated=_exported_from_simulation(path))
+    simulated = _exported_from_simulation(path)
+    about = replace(_about(recipe, bench), source=path.name, checksum=checksum, simulated=simulated)
     return Analysis(method, evidence, results, _judged(about, results))
 
 

@@ -1,8 +1,8 @@
 """What joins a method's procedure, model, plant and report section to the application."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -35,7 +35,7 @@ class Evidence(Generic[R]):
     """The method's section of the bench file. A method that never measures has none."""
     trials: int | None = None
     """Monte Carlo trials, if the user overrides the method's own number."""
-    telemetry: Callable[[], Mapping[str, Array]] = dict
+    telemetry: Mapping[str, Array] = field(default_factory=dict)
     """For plots only: `time` and the levels, thinned, NaN where absent. Empty for a table."""
 
     def trials_or(self, own: int) -> int:

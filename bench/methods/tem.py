@@ -20,7 +20,7 @@ from sequences.tem.procedure import TemProcedure
 from sequences.tem.recipe import TemRecipe
 from sequences.tem.rig import TemRig
 from sequences.tem.wiring import TemWiring
-from sim.tem.plant import Connected, TemPlant
+from sim.tem.plant import Connections, TemPlant
 from sim.tem.settings import TemPlantSettings
 from sim.twins.amplifier import AmplifierTwin
 from sim.world import Plant, Twin, World
@@ -55,8 +55,8 @@ class Tem(MeasuringMethod[TemRecipe, TemWiring, TemPlantSettings]):
         meters = (
             twins.get(name or "") for name in (wiring.multimeter, wiring.reference_thermometer)
         )
-        connected = Connected(twins[wiring.daq], amplifier, twins[wiring.chamber], *meters)
-        return TemPlant(settings, wiring, connected, world)
+        connections = Connections(twins[wiring.daq], amplifier, twins[wiring.chamber], *meters)
+        return TemPlant(settings, wiring, connections, world)
 
     def read(self, table: RawTable, recipe: TemRecipe) -> tuple[list[Record], list[str]]:
         return tem_table.read(table)

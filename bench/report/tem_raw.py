@@ -29,7 +29,7 @@ def sections(evidence: Evidence[Any], results: Results) -> list[Section]:
     found = [Section("V-I fits", fits)]
     if physical:
         found.append(Section("Checks of the bench", _checks(results, run.matching)))
-    if "t_cold.target" in (telemetry := evidence.telemetry()):
+    if "t_cold.target" in (telemetry := evidence.telemetry):
         found.append(Section("Settling history", _history(telemetry)))
     return found
 

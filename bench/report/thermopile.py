@@ -54,7 +54,7 @@ def sections(evidence: Evidence[ThermopileRecipe], results: Results) -> list[Sec
         f"scatter about it by {1e6 * curve.scatter:.2g} µV. {_offset(results)}",
         *figures.absolute_curve(curve),
     ]
-    if telemetry := evidence.telemetry():
+    if telemetry := evidence.telemetry:
         absolute.append(figures.baths(telemetry))
     return [
         Section(

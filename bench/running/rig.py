@@ -49,7 +49,7 @@ class Rig:
     def use_every_source(self) -> None:
         for name, settings in self._settings.items():
             if issubclass(driver_class(settings.driver), Source):
-                self._built[name] = self.instrument(name, driver_class(settings.driver))
+                self.instrument(name, Source)
 
     def connect(self, instrument: Instrument) -> Identity:
         identity, expected = instrument.connect(), instrument.settings.serial

@@ -41,6 +41,7 @@ def evaluate_physical(
 ) -> PhysicalPoint:
     steady, stack, lines = point.steady, apparatus.stack, fit_lines(point, response)
     electrical = electrical_errors(steady, lines, apparatus.nonlinearity_length)
+    load = steady.mean("load")
 
     def outputs(
         plates: Any,
@@ -56,7 +57,7 @@ def evaluate_physical(
             seebeck_voltage, slope = volts[1 + 2 * n], volts[2 + 2 * n]
             parameters = module_parameters(faces, current, slope * shunt, seebeck_voltage)
             found |= {f"{stimulus}.{name}": value for name, value in parameters.items()}
-        return found | {"imbalance": faces.emitted - faces.absorbed - steady.mean("load") * current}
+        return found | {"imbalance": faces.emitted - faces.absorbed - load * current}
 
     parts = {
         "shunt": (apparatus.shunt.resistance, apparatus.shunt.tolerance, "shunt"),
@@ -66,7 +67,8 @@ def evaluate_physical(
     }
     temperatures, matched = plate_temperatures(steady, apparatus, matching)
     first = outputs(temperatures, electrical.value, *(value for value, _, _ in parts.values()))
-    plates = plate_errors(steady, apparatus, matching, abs(first["cs.thermal_resistance"]))
+    theta = abs(first["cs.thermal_resistance"])
+    plates = plate_errors(temperatures, matched, steady, apparatus, matching, theta)
 
     def model(**drawn: Numeric) -> dict[str, Numeric]:
         constants = [drawn[name] for name in parts]

@@ -22,10 +22,14 @@ def plate_temperatures(
 
 
 def plate_errors(
-    steady: Segment, apparatus: Apparatus, matching: Matching | None, module_resistance: float
+    plates: Array,
+    matched: Array,
+    steady: Segment,
+    apparatus: Apparatus,
+    matching: Matching | None,
+    module_resistance: float,
 ) -> ErrorSum:
     """All are far too small for the sensor laws' curvature to matter, so they add in kelvin."""
-    plates, matched = plate_temperatures(steady, apparatus, matching)
     law, junction = thermocouple(apparatus.thermocouples.type), steady.mean("cold_junction")
     per_volt = 1 / law.sensitivity(plates)
     per_junction = law.sensitivity(lm35.temperature(junction)) * per_volt

@@ -27,7 +27,7 @@ _PLATES = dict(zip(("t1", "t2", "t3", "t4"), PLATE_NODES, strict=True))
 
 
 @dataclass(frozen=True)
-class Connected:
+class Connections:
     """The twins that the plant is wired to. The last two are meters, and may be absent."""
 
     daq: Any
@@ -39,7 +39,7 @@ class Connected:
 
 class TemPlant(Plant):
     def __init__(
-        self, settings: TemPlantSettings, apparatus: Apparatus, twins: Connected, world: World
+        self, settings: TemPlantSettings, apparatus: Apparatus, twins: Connections, world: World
     ) -> None:
         self._settings, self._twins, self._world = settings, twins, world
         draw = world.errors("tem")
@@ -59,7 +59,7 @@ class TemPlant(Plant):
         self._last_truth: dict[str, dict[str, float]] = {}
         self._connect(twins)
 
-    def _connect(self, twins: Connected) -> None:
+    def _connect(self, twins: Connections) -> None:
         twins.daq.terminals = self
         twins.chamber.air_temperature = lambda: self._air.by_own_sensor
         twins.amplifier.gain *= -1 if "amplifier" in self._settings.reversed else 1
