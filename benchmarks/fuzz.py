@@ -31,7 +31,7 @@ from bench.methods.contract import RawTable
 from bench.methods.tem_steady.table import read_points
 from bench.tables import TableOptions
 from metrology.errors import ThermobenchError
-from metrology.tem.steady import SteadyPoints, Tolerances, analyse_steady
+from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady
 from metrology.units import TEMPERATURE, find_column_unit, parse_quantity
 from tests.bench.tables import test_curves, test_formats, test_layouts
 from tests.support import ROOT

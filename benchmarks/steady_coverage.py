@@ -8,7 +8,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from metrology.errors import AnalysisError
-from metrology.tem.steady import SteadyPoints, Tolerances, analyse_steady
+from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady
 
 R, ALPHA = 1.5, 0.02
 

@@ -1,9 +1,10 @@
 """Roles, links and one driver per instrument. Exported here: what a lab's own driver builds on."""
 
+from drivers.bases.message_instrument import MessageInstrument
+from drivers.bases.scpi import ScpiInstrument
 from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError, VoltageLimitError
 from drivers.instrument import Identity, Instrument, InstrumentSettings, Ports, Source
 from drivers.links.settings import MessageSettings
-from drivers.message_instrument import MessageInstrument
 from drivers.roles import (
     AnalogInput,
     CurrentSource,
@@ -20,7 +21,7 @@ from drivers.roles import (
     Thermostat,
     Voltmeter,
 )
-from drivers.scpi import ScpiInstrument
+from metrology.moved import keep_old_paths
 
 __all__ = [
     "AnalogInput",
@@ -51,3 +52,5 @@ __all__ = [
     "VoltageLimitError",
     "Voltmeter",
 ]
+
+keep_old_paths()

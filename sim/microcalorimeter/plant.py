@@ -10,7 +10,7 @@ from metrology.sensors import pt100
 from sim.faults import SENSOR_KINDS, THERMOMETER_KINDS
 from sim.microcalorimeter.settings import DAY, PlantSettings
 from sim.microcalorimeter.thermal import HeatPath, Zero
-from sim.twins.scpi_generator import GeneratorTwin
+from sim.twins.bases.scpi_generator import GeneratorTwin
 from sim.world import Plant, World
 
 _REFERENCE = 18e9  # Hz; where the losses are stated

@@ -18,7 +18,7 @@ from sim.seebeck.network import HOT_PROBE, Network
 from sim.seebeck.sensors import DataSheet, Sensors
 from sim.seebeck.settings import SeebeckPlantSettings
 from sim.seebeck.stage import Stage
-from sim.twins.dc_source import DcSourceTwin
+from sim.twins.bases.dc_source import DcSourceTwin
 from sim.world import Plant, Twin, World
 
 _LONGEST_STEP = 5.0

@@ -11,7 +11,7 @@ from metrology.errors import InputError
 from sim.serve.daqmx_calls import Calls
 from sim.serve.daqmx_sessions import Refusal
 from sim.serve.listener import HOST
-from sim.twins.ni_usb_6361 import NiUsb6361Twin
+from sim.twins.daq.ni_usb_6361 import NiUsb6361Twin
 
 _WATCHDOG_POLL = 0.02
 

@@ -8,8 +8,8 @@ import numpy as np
 from drivers.daqmx.transport import Code, DaqmxError
 from metrology.units import ZERO_CELSIUS
 from sim.serve.daqmx_sessions import Draft, Sessions, simulated_only
-from sim.twins.daq_faults import ShortRead
-from sim.twins.ni_usb_6361 import NiUsb6361Twin
+from sim.twins.daq.ni_usb_6361 import NiUsb6361Twin
+from sim.twins.daqmx.faults import ShortRead
 
 Reply: TypeAlias = dict[str, Any]
 

@@ -14,7 +14,7 @@ from drivers.daqmx.transport import (
     WatchdogTask,
     WaveformTask,
 )
-from sim.twins.daq_board import Board
+from sim.twins.daqmx.board import Board
 
 _MUST_BE_NEW, _MUST_EXIST = 1, 2
 _DEFAULT_CONVERT_RATE = 1 / 11e-6

@@ -6,7 +6,7 @@ import struct
 from drivers.links.modbus import RefusedError
 from sim.serve.clock import LabClock
 from sim.serve.listener import chunks
-from sim.twins.modbus import ModbusTwin
+from sim.twins.bases.modbus import ModbusTwin
 
 _READ, _WRITE = 3, 16
 _ILLEGAL_FUNCTION, _ILLEGAL_VALUE = 1, 3

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from sim.serve.clock import LabClock
 from sim.serve.listener import chunks
-from sim.twins.message import MessageTwin, Wire
+from sim.twins.bases.message import MessageTwin, Wire
 
 _LINE = re.compile(rb"((?:\x1b.|[^\x1b\r\n])*)[\r\n]", re.DOTALL)
 _ENDINGS = {"0": b"\r\n", "1": b"\r", "2": b"\n", "3": b""}

@@ -13,9 +13,9 @@ from sim.serve.daqmx import serve_daqmx
 from sim.serve.listener import HOST, Listener, chunks
 from sim.serve.modbus import talk_modbus
 from sim.serve.prologix import talk_prologix
-from sim.twins.message import MessageTwin, Wire
-from sim.twins.modbus import ModbusTwin
-from sim.twins.ni_usb_6361 import NiUsb6361Twin
+from sim.twins.bases.message import MessageTwin, Wire
+from sim.twins.bases.modbus import ModbusTwin
+from sim.twins.daq.ni_usb_6361 import NiUsb6361Twin
 from sim.world import Twin
 
 

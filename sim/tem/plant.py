@@ -19,7 +19,7 @@ from sim.tem.sensors import ImperfectThermocouple, ImperfectThermometer, Warming
 from sim.tem.settings import TemPlantSettings
 from sim.tem.stack import PLATE_NODES, StackNetwork
 from sim.terminals import Waveform
-from sim.twins.amplifier import AmplifierTwin
+from sim.twins.daq.amplifier import AmplifierTwin
 from sim.world import Plant, World
 
 _LONGEST_STEP = 5.0

@@ -9,7 +9,7 @@ from metrology.arrays import Array
 from metrology.tem.apparatus import Stack
 from sim.tem.effects import Effects
 from sim.tem.settings import TemPlantSettings
-from sim.twins.amplifier import Staircase
+from sim.twins.daq.amplifier import Staircase
 
 # Slices of a leg, thinnest at its ends, where heat gets a few micrometres in 10 µs.
 _SLICES = np.concatenate([half := 1.9 ** np.arange(9), half[::-1]]) / (2 * half.sum())

@@ -14,8 +14,8 @@ from metrology.units import ZERO_CELSIUS
 from sim.faults import SENSOR_KINDS, THERMOMETER_KINDS
 from sim.thermopile.bath import Bath
 from sim.thermopile.settings import ThermopilePlantSettings
-from sim.twins.modbus_chamber import ModbusChamberTwin
-from sim.twins.thermostat import ThermostatTwin
+from sim.twins.bases.thermostat import ThermostatTwin
+from sim.twins.thermostats.modbus_chamber import ModbusChamberTwin
 from sim.world import Plant, Twin, World
 
 _LONGEST_STEP = 15.0

@@ -2,7 +2,7 @@ import pytest
 
 from drivers.errors import LinkError, ReadingError, SetupError
 from drivers.instrument import Identity
-from sim.twins.message import Wire
+from sim.twins.bases.message import Wire
 from tests.drivers.support import NAME, Ports, Script
 from tests.drivers.toy import SETTINGS, Toy, toy_pair
 

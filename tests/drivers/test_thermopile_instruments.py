@@ -3,7 +3,7 @@
 import pytest
 
 from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError
-from sim.twins.message import Wire
+from sim.twins.bases.message import Wire
 from tests.drivers.support import on_twin, scripted, settings_of
 
 FLUKE = {"driver": "fluke-8846a", "address": "TCPIP0::192.0.2.1::3490::SOCKET"}

@@ -2,10 +2,10 @@
 
 from contextlib import contextmanager
 
+from drivers.bases.scpi import ScpiInstrument
 from drivers.clock import VirtualClock
 from drivers.links.settings import MessageSettings
-from drivers.scpi import ScpiInstrument
-from sim.twins.scpi import ScpiError, ScpiTwin, command, flag, number
+from sim.twins.bases.scpi import ScpiError, ScpiTwin, command, flag, number
 from sim.world import World
 from tests.drivers.support import NAME, Pair, Ports
 

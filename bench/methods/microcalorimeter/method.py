@@ -27,7 +27,7 @@ from sequences.microcalorimeter.wiring import MicrocalorimeterWiring as Wiring
 from sequences.plan import Procedure
 from sim.microcalorimeter.plant import Connections, MicrocalorimeterPlant
 from sim.microcalorimeter.settings import PlantSettings
-from sim.twins.scpi_generator import GeneratorTwin
+from sim.twins.bases.scpi_generator import GeneratorTwin
 from sim.world import Plant, Twin, World
 
 _TRIALS = 100_000

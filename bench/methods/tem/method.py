@@ -24,7 +24,7 @@ from sequences.tem.rig import TemRig
 from sequences.tem.wiring import TemWiring
 from sim.tem.plant import Connections, TemPlant
 from sim.tem.settings import TemPlantSettings
-from sim.twins.amplifier import AmplifierTwin
+from sim.twins.daq.amplifier import AmplifierTwin
 from sim.world import Plant, Twin, World
 
 

@@ -9,8 +9,8 @@ from bench.report.blocks import Figure
 from bench.report.figures import Trace, plot, series
 from metrology.arrays import Array
 from metrology.results import Results
-from metrology.tem.steady import SteadyPoints
-from metrology.tem.steady_generator import at_level
+from metrology.steady.analysis import SteadyPoints
+from metrology.steady.generator import at_level
 
 _MOST_DOTS = 5000
 

@@ -8,7 +8,7 @@ from bench.report.figures import budget_bars
 from bench.report.numbers import interval, plus_minus
 from metrology.records import Record
 from metrology.results import Quantity, Results
-from metrology.tem.steady import SteadyPoints, Tolerances, analyse_steady, as_counted
+from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady, as_counted
 from sequences.recipe import Recipe
 
 _TITLES = {

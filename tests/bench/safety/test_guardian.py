@@ -18,8 +18,8 @@ from bench.safety import guardian_link as guardian
 from bench.store.commands import send_command
 from bench.store.reader import StoreReader
 from benchmarks.soak_night import Night, judge_store
-from drivers.amplifier import TransconductanceAmplifier
 from drivers.clock import MonotonicClock
+from drivers.daq.amplifier import TransconductanceAmplifier
 from drivers.errors import LinkError
 from drivers.served_clock import ServedClock
 from sequences.session import Session

@@ -5,14 +5,14 @@ import time
 
 import numpy as np
 
-from drivers.amplifier import AmplifierSettings, TransconductanceAmplifier
 from drivers.clock import VirtualClock
+from drivers.daq.amplifier import AmplifierSettings, TransconductanceAmplifier
+from drivers.daq.ni_usb_6361 import NiUsb6361, NiUsb6361Settings
 from drivers.daqmx.transport import DaqmxError
-from drivers.ni_usb_6361 import NiUsb6361, NiUsb6361Settings
 from drivers.roles import AnalogInput
 from sim.faults import Fault
 from sim.serve.daqmx import serve_daqmx
-from sim.twins.ni_usb_6361 import NiUsb6361Twin
+from sim.twins.daq.ni_usb_6361 import NiUsb6361Twin
 from sim.world import World
 
 LINE = "port0/line0"

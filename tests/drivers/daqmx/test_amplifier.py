@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from drivers.amplifier import AmplifierSettings
+from drivers.daq.amplifier import AmplifierSettings
+from drivers.daq.ni_usb_6361 import NiUsb6361Settings
 from drivers.errors import SetupError
-from drivers.ni_usb_6361 import NiUsb6361Settings
 from tests.drivers.daqmx.lab import AMPLIFIER, INPUTS
 
 

@@ -8,7 +8,7 @@ import pytest
 import bench
 from drivers.daqmx.nidaqmx_transport import NidaqmxTransport
 from drivers.errors import LinkError, SetupError
-from sim.twins.ni_usb_6361 import NiUsb6361Twin
+from sim.twins.daq.ni_usb_6361 import NiUsb6361Twin
 from tests.drivers.daqmx.lab import INPUTS, Process, assert_true
 from tests.drivers.daqmx.library import Library
 from tests.support import results_of

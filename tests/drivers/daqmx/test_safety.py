@@ -189,7 +189,7 @@ def test_feeding_keeps_the_watchdog_quiet_in_real_seconds(lab, monkeypatch):
         now = 0.0
         monotonic = classmethod(lambda cls: cls.now)
 
-    monkeypatch.setattr("sim.twins.daq_pins.time", RealTime)
+    monkeypatch.setattr("sim.twins.daqmx.pins.time", RealTime)
     lab.amplifier.arm_watchdog(10)
     lab.amplifier.set_current(1.0)
     lab.clock.sleep(3600)

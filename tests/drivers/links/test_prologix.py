@@ -15,7 +15,7 @@ from sim.serve.clock import LabClock
 from sim.serve.listener import Listener, chunks
 from sim.serve.prologix import talk_prologix
 from sim.serve.server import TwinServer
-from sim.twins.keysight_3458a import Keysight3458ATwin
+from sim.twins.meters.keysight_3458a import Keysight3458ATwin
 from sim.world import World
 from tests.drivers.entries import METER
 from tests.drivers.support import SPEED, driver_on, on_twin, settings_of

@@ -15,12 +15,12 @@ from pyvisa.constants import InterfaceType, StatusCode
 from pyvisa_py.sessions import Session
 from serial.urlhandler import protocol_socket
 
+from drivers.bases.message_instrument import MessageInstrument
 from drivers.clock import MonotonicClock
 from drivers.errors import LinkError, SetupError
 from drivers.instrument import Identity
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
-from drivers.message_instrument import MessageInstrument
 from sim.serve.listener import Listener, chunks
 from tests.drivers.support import NAME, Ports
 

@@ -3,7 +3,7 @@
 import pytest
 
 from metrology.errors import InputError
-from sim.twins.keysight_11713 import Keysight11713Twin
+from sim.twins.rf.keysight_11713 import Keysight11713Twin
 from tests.rehearsing import lab_for, scheduling
 from tests.sequences.microcalorimeter.benches import STILL, Rehearsed, recipe, simulating
 

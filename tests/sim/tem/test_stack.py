@@ -8,7 +8,7 @@ from sim.tem.effects import SIZES, Effects
 from sim.tem.room import CHANNELS, Room
 from sim.tem.settings import Module, TemPlantSettings
 from sim.tem.stack import COLD_FACE, HOT_FACE, PLATE_1, PLATE_4, StackNetwork
-from sim.twins.amplifier import Staircase
+from sim.twins.daq.amplifier import Staircase
 
 ALPHA, OHMS, THETA, AIR = 0.054, 3.47, 3.2, 296.15
 TO_AIR = 0.02 + 8.15 + 0.5

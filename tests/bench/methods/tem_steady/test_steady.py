@@ -10,7 +10,7 @@ from bench.methods.contract import RawTable
 from bench.methods.tem_steady.table import read_points
 from bench.tables import TableOptions
 from metrology.errors import AnalysisError, InputError
-from metrology.tem.steady import SteadyPoints, Tolerances, analyse_steady
+from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady
 from tests.bench.tables.reading import FIELD
 from tests.support import PUBLIC, needs_public_data, write
 

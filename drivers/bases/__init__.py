@@ -1,0 +1,1 @@
+"""What drivers share: a base for each link, dialect and kind of instrument."""

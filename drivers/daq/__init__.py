@@ -1,0 +1,1 @@
+"""The DAQ board, and the amplifier that it drives."""

@@ -1,0 +1,1 @@
+"""Multimeters and nanovoltmeters, with or without a scanner."""

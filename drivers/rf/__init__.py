@@ -1,0 +1,1 @@
+"""Sine generators, and the coaxial switch between them."""

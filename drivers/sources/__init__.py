@@ -1,0 +1,1 @@
+"""DC current sources, source-meters and supplies."""

@@ -1,0 +1,1 @@
+"""Baths, chambers and temperature controllers."""

@@ -1,0 +1,1 @@
+"""A module's parameters from steady operating points, measured on any rig."""

@@ -1,0 +1,1 @@
+"""The twins of sine generators and of the coaxial switch."""

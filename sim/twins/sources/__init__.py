@@ -1,0 +1,1 @@
+"""The twins of DC current sources, source-meters and supplies."""

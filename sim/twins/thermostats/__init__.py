@@ -1,0 +1,1 @@
+"""The twins of baths, chambers and temperature controllers."""

@@ -1,0 +1,156 @@
+"""The twin of a panel-mounted controller: a Eurotherm 3200, or one that a bench file describes."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from drivers.links.modbus import RefusedError
+from drivers.thermostats.modbus_controller import ModbusControllerSettings
+from metrology.units import ZERO_CELSIUS
+from sim.twins.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusTwin
+from sim.twins.bases.thermostat import ThermostatTwin
+from sim.world import World
+
+_CYCLE, _EXCHANGE = 0.25, 0.02
+_ENDURANCE = 100_000
+
+_MEASURED, _SET_POINT, _MANUAL_OUTPUT, _OUTPUT, _WORKING_SET_POINT = 1, 2, 3, 4, 5
+_CHOICE, _SET_POINTS, _REMOTE_SET_POINT, _RAMP, _STATUS = 15, (24, 25), 26, 35, 75
+_MANUAL, _REMOTE, _UNITS, _DECIMALS = 273, 276, 516, 525
+_ALARM_1, _IN_MANUAL, _BROKEN_SENSOR = 1, 16, 32
+_HOLDING_OUTPUT = 350
+
+
+class ModbusControllerTwin(ThermostatTwin, ModbusTwin):
+    """It has the registers that the bench file's map names, and keeps them through a power cut."""
+
+    faults = ("alarm", "overload")
+    settings: ModbusControllerSettings
+
+    def __new__(cls, name: str, settings: ModbusControllerSettings, world: World) -> Any:
+        return super().__new__(Eurotherm3200Twin if settings.preset == "eurotherm-3200" else cls)
+
+    def __init__(self, name: str, settings: ModbusControllerSettings, world: World) -> None:
+        self.map = settings.registers
+        self.words: dict[int, int] = {}
+        super().__init__(name, settings, world)
+
+    def power_cycle(self) -> None:
+        pass
+
+    def as_left(self) -> None:
+        m = self.map
+        self.words = {address: int(not word) for address, word in m.on_run.items()}
+        self.words |= m.in_celsius | m.on_standby | dict.fromkeys(m.alarms, 0)
+        self.words |= {} if m.decimals_shown is None else {m.decimals_shown: m.decimals}
+        self.words |= {m.control: m.standby} | dict(enumerate(m.encode(20.0), m.set_point))
+
+    @property
+    def target(self) -> float | None:
+        m = self.map
+        if not m.shows(self.words[m.control], m.run):
+            return None
+        follows = all(self.words[address] == word for address, word in m.on_run.items())
+        return ZERO_CELSIUS + (m.decode(self._set_point()) if follows else 0.0)
+
+    def read(self, address: int, count: int) -> list[int]:
+        registers = self.shown()
+        try:
+            return [registers[each] for each in range(address, address + count)]
+        except KeyError:
+            raise RefusedError(ILLEGAL_ADDRESS) from None
+
+    def shown(self) -> dict[int, int]:
+        m = self.map
+        broken = self.strikes("overload")
+        measured = [0x7FFF] * m.width if broken else m.encode(self.sense())
+        shown = dict(enumerate([*measured, 0], m.temperature)) | self.words
+        shown |= dict(enumerate(self._set_point(), m.actual_set_point))
+        shown |= {m.actual_state: self.words[m.control]}
+        shown |= {} if m.output is None else {m.output: int(self.target is not None)}
+        return shown | (dict.fromkeys(m.alarms, m.alarm_bits) if self.strikes("alarm") else {})
+
+    def write(self, address: int, words: Sequence[int]) -> None:
+        m = self.map
+        known = address in (m.set_point, m.control, *m.on_run, *m.on_standby)
+        if not known or len(words) != (m.width if address == m.set_point else 1):
+            raise RefusedError(ILLEGAL_ADDRESS)
+        self.sync()
+        self.words.update(enumerate(words, address))
+
+    def _set_point(self) -> list[int]:
+        return [self.words[self.map.set_point + n] for n in range(self.map.width)]
+
+
+class Eurotherm3200Twin(ModbusControllerTwin):
+    """By its handbook, whatever the map says. A new set point shows only after a cycle."""
+
+    def as_left(self) -> None:
+        self.set_point_writes = 0
+        self.decimals = self.settings.decimals
+        scale = 10**self.decimals
+        self.words = {_MANUAL: 1, _MANUAL_OUTPUT: 0, _UNITS: 0, _CHOICE: 1, _REMOTE: 1}
+        self.words |= {24: 20 * scale, 25: 60 * scale, _REMOTE_SET_POINT: 0, _RAMP: scale}
+        self._ramp_start = (self.world.clock.now(), 0.0)
+        self._stale = (-math.inf, 0)
+
+    @property
+    def heats(self) -> bool:
+        """In manual mode it keeps whatever output it had."""
+        return not self.words[_MANUAL] or self.words[_MANUAL_OUTPUT] > 0
+
+    @property
+    def target(self) -> float | None:
+        return ZERO_CELSIUS + self._working() / 10**self.decimals if self.heats else None
+
+    def shown(self) -> dict[int, int]:
+        manual = self.words[_MANUAL]
+        until, before = self._stale
+        return self.words | {
+            _MEASURED: max(-0x7FFE, min(0x7FFE, round(self.sense() * 10**self.decimals))) & 0xFFFF,
+            _SET_POINT: before if self.world.clock.now() < until else self._wanted() & 0xFFFF,
+            _OUTPUT: self.words[_MANUAL_OUTPUT] if manual else _HOLDING_OUTPUT,
+            _WORKING_SET_POINT: round(self._working()) & 0xFFFF,
+            _STATUS: _IN_MANUAL * manual,
+            _DECIMALS: self.decimals,
+        }
+
+    def read(self, address: int, count: int) -> list[int]:
+        self.world.clock.sleep(_EXCHANGE)
+        words = super().read(address, count)
+        if address == _STATUS:
+            words[0] |= _ALARM_1 * self.strikes("alarm") | _BROKEN_SENSOR * self.strikes("overload")
+        return words
+
+    def write(self, address: int, words: Sequence[int]) -> None:
+        if address == _SET_POINT:
+            address = _SET_POINTS[self.words[_CHOICE]]
+        if address not in self.words or len(words) != 1:
+            raise RefusedError(ILLEGAL_ADDRESS)
+        switch = address in (_CHOICE, _MANUAL, _REMOTE)
+        if (switch and words[0] > 1) or (address == _MANUAL_OUTPUT and not self.words[_MANUAL]):
+            raise RefusedError(ILLEGAL_VALUE)
+        self.sync()
+        now = self.world.clock.now()
+        self._ramp_start = (now, self._working())
+        if address == _MANUAL and words[0] and not self.words[_MANUAL]:
+            self.words[_MANUAL_OUTPUT] = _HOLDING_OUTPUT
+        if address in _SET_POINTS:
+            self.set_point_writes += 1
+            if self.set_point_writes > _ENDURANCE:
+                return
+            self._stale = (now + _CYCLE, self._wanted() & 0xFFFF)
+        self.words[address] = words[0]
+
+    def _wanted(self) -> int:
+        remote, choice = self.words[_REMOTE], self.words[_CHOICE]
+        word = self.words[_REMOTE_SET_POINT if remote else _SET_POINTS[choice]]
+        return word - 0x10000 * (word >> 15)
+
+    def _working(self) -> float:
+        """The ramp's rate is for a minute, with one more decimal than the temperature."""
+        if not self.words[_RAMP]:
+            return self._wanted()
+        since, start = self._ramp_start
+        reach = self.words[_RAMP] / 600 * (self.world.clock.now() - since)
+        return start + max(-reach, min(reach, self._wanted() - start))
