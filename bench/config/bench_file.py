@@ -80,9 +80,9 @@ def parse_bench(document: Document, drivers: bool = True) -> BenchFile:
         document,
         general,
         _instruments(document, data.get("instruments")) if drivers else {},
-        {n: validate(m.wiring_type, document, data[n], (n,)) for n, m in methods.items()},
+        {n: validate(m.Wiring, document, data[n], (n,)) for n, m in methods.items()},
         {
-            n: validate(m.plant_settings_type, document, simulation.get(n), ("simulation", n))
+            n: validate(m.Simulation, document, simulation.get(n), ("simulation", n))
             for n, m in methods.items()
         },
         schedule.faults,

@@ -49,5 +49,5 @@ def parse_recipe(document: Document) -> RecipeFile:
         cause = f"there is no method '{data['method']}'; the nearest is '{nearest(name, METHODS)}'"
         raise document.error(("method",), cause)
     method = load_method(name)
-    recipe = validate(method.recipe_type, document, {**data, "method": name})
+    recipe = validate(method.Recipe, document, {**data, "method": name})
     return RecipeFile(document, method, recipe)

@@ -14,7 +14,7 @@ from bench.config.recipe_file import RecipeFile, load_recipe
 from bench.lab.archive import FolderArchive
 from bench.lab.rig import Rig
 from bench.lab.simulation import Simulation, idle_faults, simulate
-from bench.methods.contract import MeasuringMethod
+from bench.methods.experiment import Experiment
 from bench.store.writer import StoreWriter
 from drivers.clock import Clock, MonotonicClock, VirtualClock
 from drivers.served_clock import ServedClock
@@ -133,8 +133,8 @@ class Lab:
         return FolderArchive(folder, self.recipe.document.folder or Path(), self.simulated)
 
 
-def measuring_method(recipe: RecipeFile) -> MeasuringMethod[Any, Any, Any]:
-    if not isinstance(recipe.method, MeasuringMethod):
+def measuring_method(recipe: RecipeFile) -> Experiment[Any, Any, Any]:
+    if not isinstance(recipe.method, Experiment):
         cause = f"'{recipe.method.name}' measures nothing: use it with 'thermobench analyze TABLE'"
         raise recipe.document.error(("method",), cause)
     return recipe.method

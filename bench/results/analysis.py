@@ -11,7 +11,8 @@ from typing import Any
 from bench.config.bench_file import BenchFile, bundled_bench, load_bench, parse_bench
 from bench.config.recipe_file import RecipeFile, load_recipe, parse_recipe
 from bench.lab.rig import Rig
-from bench.methods.contract import Evidence, MeasuringMethod, Method, RawTable, Truths
+from bench.methods.contract import Evidence, Method, RawTable, Truths
+from bench.methods.experiment import Experiment
 from bench.report.about import About
 from bench.report.result_files import PartlyWrittenError, refuse_unfit, write_outputs
 from bench.results.amending import Amendment, next_revision
@@ -131,7 +132,7 @@ def analyse_run(
     recipe = parse_recipe(stored_document(store, "recipe", revision))
     bench = parse_bench(stored_document(store, "bench", revision), drivers=False)
     method = recipe.method
-    if method.name != store.get("method") or not isinstance(method, MeasuringMethod):
+    if method.name != store.get("method") or not isinstance(method, Experiment):
         raise InputError(
             f"this is a {store.get('method')} run, and the recipe is for {method.name}"
         )
@@ -163,7 +164,7 @@ def analyse_table(
 ) -> Analysis:
     method, table, notes = recipe.method, RawTable(path, options), []
     simulated, borrowed = _exported_from_simulation(path), bench is None
-    if isinstance(method, MeasuringMethod):
+    if isinstance(method, Experiment):
         if bench is None:
             bench = bundled_bench(method.name)
             notes.append(
@@ -203,7 +204,7 @@ def _exported_from_simulation(path: Path) -> bool:
     return heading.endswith(b"simulated") and row.endswith(b"true")
 
 
-def join_truth(method: MeasuringMethod[Any, Any, Any], results: Results, truths: Truths) -> None:
+def join_truth(method: Experiment[Any, Any, Any], results: Results, truths: Truths) -> None:
     for point in results.points:
         truth = method.truth(point, truths)
         point.quantities = {n: replace(q, truth=truth.get(n)) for n, q in point.quantities.items()}

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from bench.lab.assembly import Lab
 from bench.lab.couriers import check_receivers
 from bench.lab.rig import TRIES, Rig, persist
-from bench.methods.contract import MeasuringMethod
+from bench.methods.experiment import Experiment
 from bench.report.durations import format_duration
 from bench.running.rehearsal import rehearse
 from bench.safety.pc_checks import check_pc
@@ -92,7 +92,7 @@ def warnings(subject: str, details: Iterable[str]) -> list[Finding]:
     return [Finding(subject, "warn", detail) for detail in details]
 
 
-def readings(method: MeasuringMethod[Any, Any, Any], wiring: Wiring, rig: Rig) -> Iterator[Finding]:
+def readings(method: Experiment[Any, Any, Any], wiring: Wiring, rig: Rig) -> Iterator[Finding]:
     """The state of a method's sources, and whether its sensors read sensibly."""
     for _ in range(TRIES):
         findings = list(_read_once(method, wiring, rig))
@@ -101,9 +101,7 @@ def readings(method: MeasuringMethod[Any, Any, Any], wiring: Wiring, rig: Rig) -
     yield from findings
 
 
-def _read_once(
-    method: MeasuringMethod[Any, Any, Any], wiring: Wiring, rig: Rig
-) -> Iterator[Finding]:
+def _read_once(method: Experiment[Any, Any, Any], wiring: Wiring, rig: Rig) -> Iterator[Finding]:
     names = {name for _, name, _ in named_instruments(wiring)} & rig.identities.keys()
     try:
         for instrument in [i for i in rig.in_use if i.name in names]:

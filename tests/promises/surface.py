@@ -18,6 +18,8 @@ from bench.methods import METHODS, load_method
 from bench.monitor.app import application
 from drivers.catalogue import DRIVERS, driver_class
 
+SECTIONS = {"recipe": "Recipe", "wiring": "Wiring", "plant_settings": "Simulation"}
+
 
 def parameters(function):
     try:
@@ -88,8 +90,11 @@ def keys():
     """Of bench files and recipes: whether each is required."""
     models = {"bench": General} | {name: driver_class(name).settings_type for name in DRIVERS}
     for name in METHODS:
-        for part in ("recipe", "wiring", "plant_settings"):
-            models[f"{name} {part}"] = getattr(load_method(name), f"{part}_type", None)
+        method = load_method(name)
+        for part, declared in SECTIONS.items():  # the releases call them `recipe_type` and so on
+            models[f"{name} {part}"] = getattr(
+                method, declared, getattr(method, f"{part}_type", None)
+            )
     return dict(pair for path, model in models.items() for pair in _keys(model, path))
 
 

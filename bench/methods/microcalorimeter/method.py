@@ -5,7 +5,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from bench.methods.contract import Evidence, MeasuringMethod, RawTable
+from bench.methods.contract import Evidence, RawTable
+from bench.methods.experiment import Experiment
 from bench.methods.microcalorimeter import report
 from bench.methods.microcalorimeter import table as microcalorimeter_table
 from bench.methods.microcalorimeter.reflection import read_reflection
@@ -22,8 +23,8 @@ from sequences.equipment import Archive, Equipment, Finding
 from sequences.microcalorimeter.chain import Chain
 from sequences.microcalorimeter.limits import check_readings
 from sequences.microcalorimeter.procedure import MicrocalorimeterProcedure
-from sequences.microcalorimeter.recipe import MicrocalorimeterRecipe as Recipe
-from sequences.microcalorimeter.wiring import MicrocalorimeterWiring as Wiring
+from sequences.microcalorimeter.recipe import MicrocalorimeterRecipe
+from sequences.microcalorimeter.wiring import MicrocalorimeterWiring
 from sequences.plan import Procedure
 from sim.microcalorimeter.plant import Connections, MicrocalorimeterPlant
 from sim.microcalorimeter.settings import PlantSettings
@@ -37,12 +38,12 @@ _U_GAMMA = 0.005
 S = TypeVar("S", bound=Settings)
 
 
-class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
+class Microcalorimeter(Experiment[MicrocalorimeterRecipe, MicrocalorimeterWiring, PlantSettings]):
     name = "microcalorimeter"
     title = "Effective efficiency of an RF power sensor"
-    recipe_type = Recipe
-    wiring_type = Wiring
-    plant_settings_type = PlantSettings
+    Recipe = MicrocalorimeterRecipe
+    Wiring = MicrocalorimeterWiring
+    Simulation = PlantSettings
     level_units: ClassVar[Mapping[str, str]] = {
         "thermopile": "V",
         "sensor_output": "V",
@@ -51,7 +52,11 @@ class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
     }
 
     def procedure(
-        self, recipe: Recipe, wiring: Wiring, equipment: Equipment, archive: Archive
+        self,
+        recipe: MicrocalorimeterRecipe,
+        wiring: MicrocalorimeterWiring,
+        equipment: Equipment,
+        archive: Archive,
     ) -> Procedure:
         try:
             attachments = self.attachments(recipe, archive.recipe_folder)
@@ -64,19 +69,23 @@ class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
                 raise SettingError(("reflection",), cause)
         return MicrocalorimeterProcedure(recipe, wiring, equipment, archive, attachments)
 
-    def attachments(self, recipe: Recipe, folder: Path) -> list[Record]:
+    def attachments(self, recipe: MicrocalorimeterRecipe, folder: Path) -> list[Record]:
         if not recipe.reflection:
             return []
         return [read_reflection(folder / recipe.reflection, recipe.reflection_uncertainty)]
 
-    def lend(self, wiring: Wiring) -> Wiring:
+    def lend(self, wiring: MicrocalorimeterWiring) -> MicrocalorimeterWiring:
         return wiring.model_copy(update={"short": None})
 
-    def preflight(self, wiring: Wiring, equipment: Equipment) -> Iterable[Finding]:
+    def preflight(self, wiring: MicrocalorimeterWiring, equipment: Equipment) -> Iterable[Finding]:
         return check_readings(wiring, Chain(wiring, equipment))
 
     def plant(
-        self, settings: PlantSettings, wiring: Wiring, twins: Mapping[str, Twin], world: World
+        self,
+        settings: PlantSettings,
+        wiring: MicrocalorimeterWiring,
+        twins: Mapping[str, Twin],
+        world: World,
     ) -> Plant:
         hf, lf = twins[wiring.hf_source], twins[wiring.lf_source]
         if not (isinstance(hf, GeneratorTwin) and isinstance(lf, GeneratorTwin)):
@@ -122,19 +131,23 @@ class Microcalorimeter(MeasuringMethod[Recipe, Wiring, PlantSettings]):
             ),
         )
 
-    def read(self, table: RawTable, recipe: Recipe) -> tuple[list[Record], list[str]]:
+    def read(
+        self, table: RawTable, recipe: MicrocalorimeterRecipe
+    ) -> tuple[list[Record], list[str]]:
         return microcalorimeter_table.read(table, recipe)
 
     def raw_table(self, records: Sequence[Record]) -> dict[str, list[Any]]:
         return microcalorimeter_table.raw_table(records)
 
-    def analyse(self, evidence: Evidence[Recipe]) -> Results:
+    def analyse(self, evidence: Evidence[MicrocalorimeterRecipe]) -> Results:
         return _calorimetry(evidence).results(evidence.trials_or(_TRIALS))
 
     def headline(self, results: Results) -> Table:
         return report.headline(results)
 
-    def sections(self, evidence: Evidence[Recipe], results: Results) -> list[Section]:
+    def sections(
+        self, evidence: Evidence[MicrocalorimeterRecipe], results: Results
+    ) -> list[Section]:
         return report.sections(_calorimetry(evidence), results)
 
 
@@ -142,7 +155,7 @@ def _changed(settings: S, **keys: Any) -> S:
     return settings.model_copy(update=keys)
 
 
-def _calorimetry(evidence: Evidence[Recipe]) -> Calorimetry:
+def _calorimetry(evidence: Evidence[MicrocalorimeterRecipe]) -> Calorimetry:
     recipe, wiring = evidence.recipe, evidence.wiring
     assumptions = Assumptions(
         way=recipe.asymptotes,

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
-from bench.methods.contract import Evidence, MeasuringMethod, RawTable
+from bench.methods.contract import Evidence, RawTable
+from bench.methods.experiment import Experiment
 from bench.methods.seebeck import report
 from bench.methods.seebeck import table as seebeck_table
 from bench.report.blocks import Section, Table
@@ -25,12 +26,12 @@ from sim.world import Plant, Twin, World
 _DEPARTURE = 0.2  # half-width of a drawn bar's Seebeck coefficient, as doping varies
 
 
-class Seebeck(MeasuringMethod[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
+class Seebeck(Experiment[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
     name = "seebeck"
     title = "Seebeck coefficient and resistivity"
-    recipe_type = SeebeckRecipe
-    wiring_type = SeebeckWiring
-    plant_settings_type = SeebeckPlantSettings
+    Recipe = SeebeckRecipe
+    Wiring = SeebeckWiring
+    Simulation = SeebeckPlantSettings
     level_units: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("stage", "sample", "hot", "cold", "delta_t"), "K"),
         "voltage": "V",

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any, ClassVar
 
-from bench.methods.contract import Evidence, MeasuringMethod, RawTable, Truths
+from bench.methods.contract import Evidence, RawTable, Truths
+from bench.methods.experiment import Experiment
 from bench.methods.tem import model_report, report
 from bench.methods.tem import table as tem_table
 from bench.report.blocks import Section, Table
@@ -28,12 +29,12 @@ from sim.twins.daq.amplifier import AmplifierTwin
 from sim.world import Plant, Twin, World
 
 
-class Tem(MeasuringMethod[TemRecipe, TemWiring, TemPlantSettings]):
+class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
     name = "tem"
     title = "Thermoelectric module characterisation"
-    recipe_type = TemRecipe
-    wiring_type = TemWiring
-    plant_settings_type = TemPlantSettings
+    Recipe = TemRecipe
+    Wiring = TemWiring
+    Simulation = TemPlantSettings
     level_units: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("t_cold", "ambient", "cold_junction", *PLATES, "delta_t"), "K"),
         "current": "A",

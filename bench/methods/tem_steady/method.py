@@ -44,7 +44,7 @@ class SteadyRecipe(Recipe):
 class TemSteady(Method[SteadyRecipe]):
     name = "tem-steady"
     title = "Thermoelectric module, from steady points"
-    recipe_type = SteadyRecipe
+    Recipe = SteadyRecipe
 
     def read(self, table: RawTable, recipe: SteadyRecipe) -> tuple[list[Record], list[str]]:
         columns, notes = read_points(table, recipe.open_circuit)

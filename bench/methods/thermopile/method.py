@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
-from bench.methods.contract import Evidence, MeasuringMethod, RawTable
+from bench.methods.contract import Evidence, RawTable
+from bench.methods.experiment import Experiment
 from bench.methods.thermopile import report
 from bench.methods.thermopile import table as thermopile_table
 from bench.report.blocks import Section, Table
@@ -24,12 +25,12 @@ from sim.world import Plant, Twin, World
 _DEPARTURES = {"gain": 0.0075, "tilt": 0.003, "bow": 0.003}
 
 
-class Thermopile(MeasuringMethod[ThermopileRecipe, ThermopileWiring, ThermopilePlantSettings]):
+class Thermopile(Experiment[ThermopileRecipe, ThermopileWiring, ThermopilePlantSettings]):
     name = "thermopile"
     title = "Thermopile calibration"
-    recipe_type = ThermopileRecipe
-    wiring_type = ThermopileWiring
-    plant_settings_type = ThermopilePlantSettings
+    Recipe = ThermopileRecipe
+    Wiring = ThermopileWiring
+    Simulation = ThermopilePlantSettings
     level_units: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("bath_a", "bath_b", "probe_a", "probe_b", "probe"), "K"),
         "voltage": "V",

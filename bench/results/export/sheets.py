@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from bench.methods.contract import MeasuringMethod
+from bench.methods.experiment import Experiment
 from bench.report.about import About
 from bench.report.amendments import amendment
 from bench.report.result_files import read_results, result_rows
@@ -29,7 +29,7 @@ def gather(folder: Path, revision: int | None = None) -> Sheets:
     with StoreReader.open(folder) as store:
         analysis = analyse_run(store, revision_of(store, revision))
     sheets = _of_results(analysis.about, analysis.results)
-    assert isinstance(analysis.method, MeasuringMethod)
+    assert isinstance(analysis.method, Experiment)
     if records := analysis.evidence.records:
         columns, simulated = analysis.method.raw_table(records), analysis.about.simulated
         rows = ([*row, simulated] for row in zip(*columns.values(), strict=True))
