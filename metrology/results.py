@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from metrology.outputs import Flag, flags_of
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -55,6 +57,13 @@ class Results:
     """Why, by step, its records were not used. `resume` measures these steps again."""
     withheld: list[Point] = field(default_factory=list)
     """Values that were computed and must not be used. They are never stated as the result."""
+    flags: list[str] = field(default_factory=list)
+    """Those of the summary."""
+
+    @property
+    def whole(self) -> Point:
+        """The summary and its flags, as a point without a step."""
+        return Point(self.summary, self.flags)
 
     def reject(self, step: str, why: str) -> None:
         """Say that a step's records were of no use. `why` is a clause without a full stop."""
@@ -68,7 +77,7 @@ class Results:
 
         With no point they are the summary's. The caller says why, in `warnings` or by `reject`.
         """
-        point = point or Point(self.summary)
+        point = point or self.whole
         if flag not in point.flags:
             point.flags.append(flag)
         taken = {n: q for n, q in point.quantities.items() if n in names or not names}
@@ -82,3 +91,26 @@ class Results:
     def doubts(self, point: Point) -> list[str]:
         """Those of a point's flags that cast doubt on it."""
         return [flag for flag in point.flags if flag not in self.routine_flags]
+
+    def heed(self, flags: Mapping[str, Flag]) -> None:
+        """Act on the flags' severities: notes become routine, and what must be is withheld."""
+        self.routine_flags |= flags_of(flags, "note")
+        grave = flags_of(flags, "withhold")
+        done = {(point.step, flag) for point in self.withheld for flag in point.flags}
+        for point in (*self.points, self.whole):
+            for flag in point.flags:
+                if flag in grave and point.quantities and (point.step, flag) not in done:
+                    self.withhold(point, flag)
+                    subject = point.step or "The summary"
+                    self.warnings.append(f"{subject} is withheld: {flags[flag].meaning}.")
+
+    def explain(self, flags: Mapping[str, Flag]) -> None:
+        """Warn of each flag that casts doubt, for a method that has no sentences of its own."""
+        for name, flag in flags.items():
+            if flag.severity not in ("caution", "doubt"):
+                continue
+            if count := sum(name in point.flags for point in self.points):
+                share = f"{count} of {len(self.points)} points"
+                self.warnings.append(f"{share} are flagged {name}: {flag.meaning}.")
+            if name in self.flags:
+                self.warnings.append(f"The summary is flagged {name}: {flag.meaning}.")

@@ -1,0 +1,185 @@
+"""The tables and plots that follow from a method's declared outputs and flags alone."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from bench.report.blocks import Figure, Section, Table
+from bench.report.figures import budget_bars, label, plot, series
+from bench.report.numbers import shown_interval, shown_value
+from metrology.outputs import Flag, Output, Sources
+from metrology.results import Point, Quantity, Results
+
+Outputs = Mapping[str, Output]
+
+_SHORT = 12  # points that the terminal shows, and that a chart of budgets does
+
+
+def present(outputs: Outputs, found: Sequence[Mapping[str, Quantity]]) -> dict[str, Output]:
+    """Those that occur, places first, each in a unit that suits its values.
+
+    A quantity that was not declared goes by its name.
+    """
+    undeclared = {
+        name: Output(name.replace("_", " "), name, quantity.unit, detail=bool(outputs))
+        for quantities in found
+        for name, quantity in quantities.items()
+        if name not in outputs
+    }
+    suited = {}
+    for name, output in sorted({**outputs, **undeclared}.items(), key=lambda e: not e[1].place):
+        if values := [quantities[name].value for quantities in found if name in quantities]:
+            suited[name] = output.suited_to(values)
+    return suited
+
+
+def headline(outputs: Outputs, results: Results) -> Table:
+    """The results without their details. Of many points, some from the first to the last."""
+    points, summary = _spread(results.points), _main(present(outputs, [results.summary]))
+    if not points:
+        return _summary_table(summary, results)
+    table = _points_table(_main(_of_points(outputs, results.points)), points)
+    sentences = [table.caption]
+    if len(points) < len(results.points):
+        sentences.append(f"{len(points)} of {len(results.points)} points; the report has all.")
+    stated = [
+        f"{output.label} = {shown_value(results.summary[name], output)} {output.shown_unit}".strip()
+        for name, output in summary.items()
+    ]
+    if stated:
+        flagged = f" ({', '.join(results.flags)})" if results.flags else ""
+        sentences.append(f"Of the whole run{flagged}: {'; '.join(stated)}.")
+    return Table(table.headings, table.rows, " ".join(sentences))
+
+
+def result_sections(
+    outputs: Outputs, flags: Mapping[str, Flag], sources: Sources, results: Results
+) -> list[Section]:
+    at_points, summary = _of_points(outputs, results.points), present(outputs, [results.summary])
+    blocks: list[str | Table | Figure] = []
+    if summary:
+        blocks.append(_summary_table(summary, results))
+    if results.points:
+        blocks.append(_points_table(at_points, results.points))
+    blocks += meanings(flags, results)
+    sections = [Section("Result", [*blocks, *plots(outputs, results)])]
+    if budgets := _budgets(at_points, summary, sources, results):
+        sections.append(Section("Uncertainty budget", budgets))
+    return sections
+
+
+def meanings(flags: Mapping[str, Flag], results: Results) -> list[str]:
+    """A sentence for each declared flag that was raised."""
+    raised = [name for point in (*results.points, results.whole) for name in point.flags]
+    return [f"{name}: {flags[name].meaning}." for name in dict.fromkeys(raised) if name in flags]
+
+
+def plots(outputs: Outputs, results: Results) -> list[Figure]:
+    """Each result against the place that tells most points apart, or else the points' names."""
+    points, shown = results.points, _of_points(outputs, results.points)
+    if len(points) < 2:
+        return []
+    distinct = {
+        name: len({f"{point.quantities[name].value:.3g}" for point in points})
+        for name, output in shown.items()
+        if output.place and all(name in point.quantities for point in points)
+    }
+    across = max(distinct, key=distinct.__getitem__, default=None)
+    names = [name for name, output in _main(shown).items() if not output.place]
+    return [_plot(name, across, shown, results, wide=len(names) == 1) for name in names]
+
+
+def _of_points(outputs: Outputs, points: Sequence[Point]) -> dict[str, Output]:
+    return present(outputs, [point.quantities for point in points])
+
+
+def _main(outputs: Outputs) -> dict[str, Output]:
+    return {name: output for name, output in outputs.items() if not output.detail}
+
+
+def _spread(points: Sequence[Point]) -> Sequence[Point]:
+    if len(points) <= _SHORT:
+        return points
+    return [points[round(n * (len(points) - 1) / (_SHORT - 1))] for n in range(_SHORT)]
+
+
+def _summary_table(outputs: Outputs, results: Results) -> Table:
+    rows = []
+    for name, output in outputs.items():
+        quantity = results.summary[name]
+        cells = [shown_value(quantity, output), shown_interval(quantity, output)]
+        rows.append([f"{output.words}, {output.label}", *cells, output.shown_unit])
+    flagged = f" Flagged: {', '.join(results.flags)}." if results.flags else ""
+    caption = f"Of the whole run. u is the standard uncertainty.{flagged}"
+    return Table(["Quantity", "Value ± u", "95 % interval", "Unit"], rows, caption)
+
+
+def _points_table(outputs: Outputs, points: Sequence[Point]) -> Table:
+    """A lone result has room for its interval."""
+    table = [("Point", [point.step or str(n) for n, point in enumerate(points, 1)])]
+    lone = sum(not output.place for output in outputs.values()) == 1
+    for name, output in outputs.items():
+        found = [point.quantities.get(name) for point in points]
+        table.append((output.heading, [shown_value(q, output) if q else "" for q in found]))
+        if lone and not output.place:
+            table.append(("95 % interval", [shown_interval(q, output) if q else "" for q in found]))
+    if any(point.flags for point in points):
+        table.append(("Flags", [" ".join(point.flags) for point in points]))
+    key = "; ".join(dict.fromkeys(f"{each.symbol}: {each.words}" for each in outputs.values()))
+    rows = [list(row) for row in zip(*(cells for _, cells in table), strict=True)]
+    return Table([heading for heading, _ in table], rows, f"{key}. Values ± standard uncertainty.")
+
+
+def _plot(name: str, across: str | None, outputs: Outputs, results: Results, wide: bool) -> Figure:
+    output, traces = outputs[name], []
+    for legend, doubted in (("", False), ("in doubt", True)):
+        own = {
+            number: point
+            for number, point in enumerate(results.points)
+            if name in point.quantities and bool(results.doubts(point)) == doubted
+        }
+        if not own:
+            continue
+        x: list[float] = list(own)
+        if across:
+            x = [outputs[across].as_shown(p.quantities[across].value) for p in own.values()]
+        found = [point.quantities[name] for point in own.values()]
+        trace = series(
+            legend,
+            x,
+            [output.as_shown(q.value) for q in found],
+            "markers",
+            colour=int(doubted),
+            error=[output.scale * (q.high - q.value) for q in found],
+        )
+        trace["error_y"]["arrayminus"] = [output.scale * (q.value - q.low) for q in found]
+        traces.append(trace)
+    caption = f"{output.words}, with its 95 % interval."
+    x_title = outputs[across].heading if across else "point"
+    figure = plot(caption, traces, x_title, output.heading, wide=wide)
+    if not across:
+        name_ticks(figure, results.points)
+    return figure
+
+
+def name_ticks(figure: Figure, points: Sequence[Point]) -> None:
+    """For an axis that counts the points from zero."""
+    numbers = range(0, len(points), math.ceil(len(points) / _SHORT))
+    names = [label(points[n].step or str(n + 1)) for n in numbers]
+    figure.layout["xaxis"] |= {"tickvals": list(numbers), "ticktext": names}
+
+
+def _budgets(
+    at_points: Outputs, summary: Outputs, sources: Sources, results: Results
+) -> list[Figure]:
+    charts = {"the whole run's results": {o.label: results.summary[n] for n, o in summary.items()}}
+    for name, output in _main(at_points).items():
+        if not output.place:
+            having = _spread([point for point in results.points if name in point.quantities])
+            charts[output.label] = {
+                point.step or str(n): point.quantities[name] for n, point in enumerate(having, 1)
+            }
+    figures = []
+    for subject, quantities in charts.items():
+        if bars := {bar: sources.in_words(q.budget) for bar, q in quantities.items() if q.budget}:
+            figures.append(budget_bars(f"The variance of {subject}, by source.", bars))
+    return figures
