@@ -13,15 +13,20 @@ from sim.tem.air import Air
 from sim.tem.stack import PLATE_1, PLATE_2, PLATE_3, PLATE_4, StackNetwork
 from sim.world import World
 
+NINE_POINTS = "283 K, 303 K, 323 K", "10 K, 25 K, 45 K"
 _CLAMPED = 1e-6  # K/W from each outer face to its air
 
 
-def grid(name: str, t_cold: str, delta_t: str) -> RecipeFile:
-    """A bundled recipe at other points."""
+def on_grid(name: str, **grid: str) -> str:
+    """The text of a bundled recipe at other points."""
     text = bundled_document("recipes", name).text
-    for key, values in (("t_cold", t_cold), ("delta_t", delta_t)):
+    for key, values in grid.items():
         text = re.sub(rf"(?m)^{key}:.*$", f"{key}: [{values}]", text)
-    return parse_recipe(parse_document(text, name))
+    return text
+
+
+def grid(name: str, t_cold: str, delta_t: str) -> RecipeFile:
+    return parse_recipe(parse_document(on_grid(name, t_cold=t_cold, delta_t=delta_t), name))
 
 
 def drawn_bench(seed: int, resistance_factor: float = 1.0) -> BenchFile:

@@ -1,8 +1,8 @@
 import pytest
 from hypothesis import settings
 
-from benchmarks.soak_plans import PLANS
-from benchmarks.soak_stage import Stage
+from benchmarks.soak.plans import PLANS
+from benchmarks.soak.stage import Stage
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -35,6 +35,12 @@ class Trial:
     failure: str = ""
     doubts: tuple[tuple[str, ...], ...] = ()
     """For each point, the flags that cast doubt on it. The bench is sound, so all are false."""
+    summary: tuple[tuple[str, Quantity], ...] = ()
+    """The quantities of the whole run."""
+    withheld: int = 0
+    """How many values were computed and kept out of the result."""
+    instrument_time: float = 0.0
+    """In seconds."""
 
 
 def try_bench(recipe_document: Document, bench_document: Document, seed: int) -> Trial:
@@ -58,10 +64,20 @@ def try_lab(lab: Lab, seed: int) -> Trial:
         except ThermobenchError as error:
             return Trial(seed, [], str(error))
         join_truth(method, results, store.truths())
-    found = [item for point in results.points for item in point.quantities.items()]
-    known = [(name, q) for name, q in found if q.truth is not None and q.u > 0]
-    failure = " ".join(results.warnings) if results.incomplete else ""
-    return Trial(seed, known, failure, tuple(tuple(results.doubts(p)) for p in results.points))
+        instrument_time = store.last_time()
+    return Trial(
+        seed,
+        [item for point in results.points for item in _with_truth(point.quantities)],
+        failure=" ".join(results.warnings) if results.incomplete else "",
+        doubts=tuple(tuple(results.doubts(point)) for point in results.points),
+        summary=tuple(_with_truth(results.summary)),
+        withheld=sum(len(point.quantities) for point in results.withheld),
+        instrument_time=instrument_time,
+    )
+
+
+def _with_truth(quantities: Mapping[str, Quantity]) -> list[tuple[str, Quantity]]:
+    return [(name, q) for name, q in quantities.items() if q.truth is not None and q.u > 0]
 
 
 def verify(
@@ -88,6 +104,11 @@ def summarise(trials: Iterable[Trial]) -> dict[str, Any]:
     for trial in trials:
         for name, quantity in trial.quantities:
             by_name.setdefault(name, []).append(quantity)
+    of_points = set(by_name)
+    for trial in trials:
+        for name, quantity in trial.summary:
+            key = f"summary.{name}" if name in of_points else name
+            by_name.setdefault(key, []).append(quantity)
     doubts = [flags for trial in trials for flags in trial.doubts]
     return {
         "format": FORMAT,
@@ -97,6 +118,8 @@ def summarise(trials: Iterable[Trial]) -> dict[str, Any]:
         "points": len(doubts),
         "flagged_points": sum(map(bool, doubts)),
         "flags": dict(Counter(flag for flags in doubts for flag in flags)),
+        "withheld_values": sum(trial.withheld for trial in trials),
+        "longest_run_s": max((trial.instrument_time for trial in trials), default=0.0),
         "quantities": {name: _statistics(group) for name, group in by_name.items()},
     }
 
@@ -104,10 +127,15 @@ def summarise(trials: Iterable[Trial]) -> dict[str, Any]:
 def _statistics(group: list[Quantity]) -> dict[str, float]:
     pairs = [(q, q.truth) for q in group if q.truth is not None]
     scores = [(q.value - truth) / q.u for q, truth in pairs]
-    return {
+    found = {
         "coverage": fmean(q.low <= truth <= q.high for q, truth in pairs),
         "z_rms": math.sqrt(fmean(z * z for z in scores)),
         "z_mean": fmean(scores),
         "relative_u": median(q.u / abs(q.value or q.u) for q in group),
         "values": len(pairs),
     }
+    if limited := [(q, truth, q.extra["limit"]) for q, truth in pairs if q.extra.get("limit")]:
+        relative = [limit / abs(q.value or limit) for q, _, limit in limited]
+        found["relative_limit_min"], found["relative_limit_max"] = min(relative), max(relative)
+        found["limit_used"] = max(abs(q.value - truth) / limit for q, truth, limit in limited)
+    return found

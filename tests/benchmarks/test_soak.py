@@ -8,11 +8,10 @@ import pytest
 
 from bench.methods import MEASURING_METHODS
 from bench.methods.tem.method import Tem
-from benchmarks import soak_night
-from benchmarks.soak_in_process import spend_in_process
-from benchmarks.soak_night import judge_ending, served_night
-from benchmarks.soak_plans import LONG_PLANS, PLANS
-from benchmarks.soak_verdicts import Night, judge_store
+from benchmarks.soak.in_process import spend_in_process
+from benchmarks.soak.night import judge_ending, served_night
+from benchmarks.soak.plans import LONG_PLANS, PLANS
+from benchmarks.soak.verdicts import Night, judge_store
 from sim.faults import Fault
 from tests.processes import wait_until
 
@@ -43,7 +42,7 @@ def test_a_thermocouple_that_freezes_late_spoils_no_point(tmp_path):
 def test_each_verdict_can_fall(stage, monkeypatch):
     night, run = Night(0, "tem"), stage.start()
     with monkeypatch.context() as patch:
-        patch.setattr(soak_night, "HANG", 0.0)
+        patch.setattr("benchmarks.soak.night.HANG", 0.0)
         judge_ending(night, stage, run)
     wait_until(lambda: any(step.startswith("point") for step, _ in stage.acknowledged), 120.0)
     wait_until(stage.thermostats_on)

@@ -12,7 +12,7 @@ from bench.running.concluding import conclude
 from bench.running.measuring import Observer, carry_on, start
 from bench.running.resuming import lab_to_resume
 from bench.store.reader import StoreReader
-from benchmarks.soak_plans import PLANS
+from benchmarks.soak.plans import PLANS
 from drivers.clock import VirtualClock
 from metrology.errors import AnalysisError, InputError
 from sim.faults import Fault, FaultSchedule

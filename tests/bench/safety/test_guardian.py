@@ -17,7 +17,7 @@ from bench.running.measuring import Observer, start
 from bench.safety import guardian_link as guardian
 from bench.store.commands import send_command
 from bench.store.reader import StoreReader
-from benchmarks.soak_night import Night, judge_store
+from benchmarks.soak.night import Night, judge_store
 from drivers.clock import MonotonicClock
 from drivers.daq.amplifier import TransconductanceAmplifier
 from drivers.errors import LinkError

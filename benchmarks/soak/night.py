@@ -6,11 +6,11 @@ import time
 from pathlib import Path
 
 from bench.store.database import holds_run
-from benchmarks.soak_faults import draw_faults
-from benchmarks.soak_in_process import MOST_STARTS, spend_in_process
-from benchmarks.soak_plans import LONG_PLANS, PLANS
-from benchmarks.soak_stage import BLOWS, NOTHING_TO_DO, Stage, within
-from benchmarks.soak_verdicts import Night, judge_results, judge_store
+from benchmarks.soak.faults import draw_faults
+from benchmarks.soak.in_process import MOST_STARTS, spend_in_process
+from benchmarks.soak.plans import LONG_PLANS, PLANS
+from benchmarks.soak.stage import BLOWS, NOTHING_TO_DO, Stage, within
+from benchmarks.soak.verdicts import Night, judge_results, judge_store
 
 HEARTBEAT_LIMIT = 15.0  # real seconds
 HANG = 300.0

@@ -5,12 +5,8 @@ seconds. With --whole it sends a noisy curve of its own range and length through
 """
 
 import argparse
-import sys
-from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from metrology.consensus.outcome import study_results
 from metrology.consensus.study import analyse_study

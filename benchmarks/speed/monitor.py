@@ -1,6 +1,6 @@
 """The live page's refresh after 1 h and after 72 h, and memory over a long queue.
 
-python benchmarks/monitor.py [--runs N]
+python -m benchmarks.speed.monitor [--runs N]
 """
 
 import argparse

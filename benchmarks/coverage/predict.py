@@ -1,6 +1,6 @@
 """How often `predict` holds what the twin's module does, between the measured points.
 
-python -m benchmarks.predict_coverage [BENCHES [FIRST_SEED]]
+python -m benchmarks.coverage.predict [BENCHES [FIRST_SEED]]
 """
 
 import sys
@@ -13,13 +13,13 @@ from bench.config.recipe_file import RecipeFile
 from bench.lab.assembly import Lab, Twins
 from bench.methods.contract import Evidence
 from bench.running.rehearsal import rehearse
-from benchmarks.module_truth import BareModule, drawn_bench, grid
+from benchmarks.module_truth import NINE_POINTS, BareModule, drawn_bench, grid
 from metrology.module_model.model import ModuleModel
 from metrology.module_model.of_run import MISSES, model_of
 from metrology.records import Record
 from metrology.results import Quantity
 
-NINE = grid("tem", "283 K, 303 K, 323 K", "10 K, 25 K, 45 K")
+NINE = grid("tem", *NINE_POINTS)
 _CONDITIONS = 5  # on each bench
 _GRIDS = ("nine", ""), ("two", "303/10 303/45"), ("one", "303/25")
 """The points that are used. Every fourth bench is also analysed with the smaller grids."""

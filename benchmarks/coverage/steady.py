@@ -1,11 +1,8 @@
 """How often `tem-steady` holds the truth, by the kind of table and by where its noise lies."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from metrology.errors import AnalysisError
 from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady

@@ -1,6 +1,6 @@
 """Twelve simulated laboratories on both bundled rigs: their consensus against the twin's curve.
 
-python benchmarks/seebeck_round_robin.py [FIRST_SEED]
+python -m benchmarks.coverage.seebeck_round_robin [FIRST_SEED]
 """
 
 import json

@@ -11,7 +11,7 @@ from bench.config.recipe_file import parse_recipe
 from bench.files.document import parse_document
 from bench.lab.assembly import Lab, Twins
 from bench.running.rehearsal import rehearse
-from benchmarks.soak_faults import offered
+from benchmarks.soak.faults import offered
 
 _FINE_PROBE = {"probe": {"tolerance": "0.02 K", "slope": "0 %"}}
 POLICY = "faults: {retries: 3, back_off: 30 s, then: skip}\n"

@@ -2,13 +2,17 @@
 
 import time
 
-from benchmarks.joint_study import changed, measure
+from bench.methods.contract import Evidence
+from tests.rehearsing import Rehearsal
+from tests.support import bundled_text, edited
 
 
 def cost(cycles: int) -> tuple[int, float]:
     """The readings, and the least of three times."""
-    recipe = changed("recipes", "microcalorimeter", {"cycles: 4": f"cycles: {cycles}"})
-    lab, evidence, _ = measure(recipe, changed("benches", "microcalorimeter", {}), 0)
+    recipe = edited(bundled_text("recipes", "microcalorimeter"), ("cycles: 4", f"cycles: {cycles}"))
+    run = Rehearsal(recipe)
+    lab = run.lab
+    evidence = Evidence(run.records, lab.recipe.recipe, lab.wiring)
     times = []
     for _ in range(3):
         began = time.process_time()

@@ -16,13 +16,10 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
-from benchmarks.soak_faults import describe
-from benchmarks.soak_night import spend_night
-from benchmarks.soak_plans import LONG_PLANS
+from benchmarks.soak.faults import describe
+from benchmarks.soak.night import spend_night
+from benchmarks.soak.plans import LONG_PLANS
 
 VERDICTS = {
     "lost": "nights with records lost",

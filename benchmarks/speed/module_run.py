@@ -1,6 +1,6 @@
 """Processor time, peak memory and bench time of whole simulated module runs, report included.
 
-    python benchmarks/module_run.py [FOLDER]
+    python -m benchmarks.speed.module_run [FOLDER]
 
 FOLDER holds another version's source, such as `git worktree add FOLDER 6f13031` makes. Its `tem`
 is then run side by side with this one's.
@@ -16,11 +16,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from module_coverage import on_grid
 
-HERE = Path(__file__).resolve().parents[1]
+from benchmarks.module_truth import on_grid
+
+HERE = Path(__file__).resolve().parents[2]
 MAIN = "import sys; from bench.cli import main; sys.exit(main(sys.argv[1:]))"
-TEN_TIMES = {"t_cold": str([f"{283 + 40 * n / 49:.2f} K" for n in range(50)])}
+TEN_TIMES = ", ".join(f"{283 + 40 * n / 49:.2f} K" for n in range(50))
 
 
 def run(label: str, recipe: str, source: Path = HERE) -> float:
@@ -59,5 +60,5 @@ if __name__ == "__main__":
         run(name, name)
     with tempfile.TemporaryDirectory() as scratch:
         large = Path(scratch, "large.yaml")
-        large.write_text(on_grid("tem", TEN_TIMES), encoding="utf-8")
+        large.write_text(on_grid("tem", t_cold=TEN_TIMES), encoding="utf-8")
         print(f"  that is {run('ten times the points', str(large)) / ours:.1f} times as long")

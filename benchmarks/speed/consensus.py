@@ -8,10 +8,8 @@ from pathlib import Path
 
 import psutil
 
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT))
-
-from tests.metrology.consensus.synthetic import round_robin, write_table  # noqa: E402
+from tests.metrology.consensus.synthetic import round_robin, write_table
+from tests.support import ROOT
 
 COMMAND = [sys.executable, "-c", "import sys, bench.cli; sys.exit(bench.cli.main())", "consensus"]
 

@@ -13,8 +13,8 @@ from bench.running.preflight import PreflightError
 from bench.running.resuming import lab_to_resume
 from bench.store.database import holds_run
 from bench.store.encoding import encode
-from benchmarks.soak_stage import is_working
-from benchmarks.soak_verdicts import judge_results, judge_store
+from benchmarks.soak.stage import is_working
+from benchmarks.soak.verdicts import judge_results, judge_store
 
 MOST_STARTS = 6
 HANG = 300.0  # seconds of processor time for one start

@@ -1,6 +1,6 @@
 """Feeds damaged tables, quantities and YAML to their readers, looking for a traceback or a hang.
 
-    python benchmarks/fuzz.py [SECONDS [SEED]]
+    python -m benchmarks.soak.fuzz [SECONDS [SEED]]
 
 It needs Linux, for its memory cap and its timer. Each input that fails is kept in a folder.
 """
@@ -20,8 +20,6 @@ import warnings
 import zipfile
 from collections import Counter
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from bench.config.bench_file import parse_bench
 from bench.config.recipe_file import parse_recipe

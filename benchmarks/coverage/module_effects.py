@@ -1,6 +1,6 @@
 """Each effect of the module's twin at three times its size, with the others drawn as in `verify`.
 
-    python benchmarks/module_effects.py [BENCHES]
+    python -m benchmarks.coverage.module_effects [BENCHES]
 
 Every effect meets the same benches, so a row differs from the first by that effect alone.
 """
@@ -8,23 +8,15 @@ Every effect meets the same benches, so a row differs from the first by that eff
 import sys
 from dataclasses import replace
 
-from module_coverage import NINE, on_grid
-
-from bench.config.bench_file import parse_bench
-from bench.config.bundled import bundled_document
-from bench.config.recipe_file import parse_recipe
-from bench.files.document import parse_document
-from bench.lab.assembly import Lab, Twins, measuring_method
+from bench.lab.assembly import Lab, Twins
 from bench.running.verification import Trial, try_lab
-from drivers.clock import VirtualClock
+from benchmarks.module_truth import NINE_POINTS, drawn_bench, grid
 from sim.tem.effects import SIZES, Effects
-from sim.world import World
 
 
 def trial(effect: str | None, seed: int) -> Trial:
-    recipe = parse_recipe(parse_document(on_grid("tem-fast", NINE), "tem-fast.yaml"))
-    bench = parse_bench(bundled_document("benches", "tem"))
-    plant = measuring_method(recipe).draw_device(bench.plants["tem"], World(VirtualClock(), seed))
+    recipe, bench = grid("tem-fast", *NINE_POINTS), drawn_bench(seed)
+    plant = bench.plants["tem"]
     if effect:
         effects = plant.effects.model_copy(update={effect: 3 * getattr(Effects(), effect)})
         plant = plant.model_copy(update={"effects": effects})

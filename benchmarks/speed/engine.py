@@ -8,11 +8,8 @@ import sys
 import time
 import warnings
 from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from metrology.tem.paper import UNITS, evaluate_paper, paper_problem
 from metrology.tem.readings import Constants

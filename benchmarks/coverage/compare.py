@@ -1,6 +1,6 @@
 """Whether `compare` finds a 0.3 % change of R between two runs of one bench, and no other.
 
-python -m benchmarks.compare_detection [BENCHES]
+python -m benchmarks.coverage.compare [BENCHES]
 """
 
 import sys
@@ -16,8 +16,8 @@ from bench.report.about import About
 from bench.results.comparison import compare_runs
 from bench.results.opening import Opened
 from bench.running.rehearsal import rehearse
+from benchmarks.coverage.predict import NINE
 from benchmarks.module_truth import drawn_bench, grid
-from benchmarks.predict_coverage import NINE
 from metrology.records import Record
 
 TWO = grid("tem-fast", "303 K", "25 K, 45 K")

@@ -20,6 +20,11 @@ def seconds(*arguments: str | Path) -> float:
     return median(times)
 
 
-print(f"{seconds(sys.executable, '-c', 'pass'):.3f} s  Python alone")
-for words in ([], *([name] for name in COMMANDS), ["sim", "serve"]):
-    print(f"{seconds(COMMAND, *words, '--help'):.3f} s  thermobench", *words, "--help")
+def main() -> None:
+    print(f"{seconds(sys.executable, '-c', 'pass'):.3f} s  Python alone")
+    for words in ([], *([name] for name in COMMANDS), ["sim", "serve"]):
+        print(f"{seconds(COMMAND, *words, '--help'):.3f} s  thermobench", *words, "--help")
+
+
+if __name__ == "__main__":
+    main()

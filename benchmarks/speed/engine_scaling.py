@@ -1,13 +1,9 @@
 """How the engine's time grows with trials and points, and its memory at a million trials."""
 
-import sys
 import threading
 import time
-from pathlib import Path
 
 import psutil
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from metrology.tem.paper import evaluate_paper
 from metrology.tem.readings import Constants

@@ -13,11 +13,9 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
 from bench.store.database import holds_run
 from bench.store.reader import StoreReader
-from benchmarks.soak_stage import within
+from benchmarks.soak.stage import within
 
 LIMITS = {"SIGINT": 2.0, "SIGTERM": 2.0, "SIGHUP": 2.0, "SIGKILL": 2.0, "SIGSTOP": 15.0}
 PATIENCE = 600.0

@@ -15,8 +15,6 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
 from bench.running.pulse import pulse
 from bench.store.reader import StoreReader
 from bench.store.writer import StoreWriter

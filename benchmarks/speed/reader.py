@@ -1,13 +1,10 @@
 """How the table reader's time and memory grow with a file, and how soon it refuses a huge one."""
 
 import contextlib
-import sys
 import tempfile
 import time
 import tracemalloc
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from bench.methods.consensus.from_tables import COLUMNS
 from bench.tables import limits, read_table

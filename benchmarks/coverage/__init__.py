@@ -1,0 +1,1 @@
+"""Whether stated intervals hold the truth, where `thermobench verify` does not reach."""

@@ -1,0 +1,1 @@
+"""Seeded abuse: nights with faults and kills, and damaged files."""
