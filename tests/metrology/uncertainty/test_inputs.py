@@ -130,7 +130,7 @@ IMPOSSIBLE = [[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]]
         (samples([1, 2], each=0.1), "centred on zero"),
         (type_a([1.0]), "at least two"),
         (type_a([1, np.nan]), "nan"),
-        (type_b(11, [LOW, HIGH]), "beyond every range"),
+        (type_b(13, [LOW, HIGH]), "beyond every range"),
         (type_b(1, Accuracy(1, gain=-1)), "negative"),
         (line_sums([1, 1], [1, 2]), "different values"),
         (line_sums([1, 2], [1, 2, 3]), "one length"),
