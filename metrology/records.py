@@ -18,7 +18,7 @@ class Record:
     time: float
     """Bench seconds since the run began."""
     columns: Mapping[str, Array] = field(default_factory=dict)
-    """Readings as read, in SI, all of one length."""
+    """Readings as read, in SI. Signals that were read apart may differ in length."""
     meta: Mapping[str, Any] = field(default_factory=dict)
     """Plain JSON: targets, ranges, and each instrument's identity and accuracy."""
 

@@ -36,6 +36,16 @@ def format_quantity(value: float, u: float, unit: str) -> str:
     return f"{text} {unit}".rstrip()
 
 
+def with_prefix(value: float, unit: str, sign: str = "") -> str:
+    """Three digits, for a message: "1.5 µV", or "+20 mK" with the `sign` "+"."""
+    power = 3 * (Decimal(f"{value:.2e}").adjusted() // 3) if value else 0
+    if unit == "K":
+        power = -3 if power < 0 else 0
+    if power in _PREFIXES and (unit in _PREFIXED_UNITS or unit == "K"):
+        value, unit = value / 10**power, _PREFIXES[power] + unit
+    return f"{value:{sign}.3g} {'' if unit == '1' else unit}".rstrip()
+
+
 def _rounded(value: float, u: float) -> tuple[Decimal, Decimal]:
     if not math.isfinite(u) or u == 0:
         return Decimal(f"{value:.{_EXACT_DIGITS}g}").normalize(_WIDE), Decimal(f"{u:g}")

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from bench.cli.keyboard import confirm_by_enter
 from bench.cli.terminal import console, say, show_preflight
+from bench.monitor.plan import awaited
 from bench.report.durations import format_duration
 from bench.running.measuring import Observer
 from bench.running.preflight import Preflight
@@ -83,7 +84,8 @@ class TerminalObserver(Observer):
                 elif not terminal.is_terminal and not question and announced != state.step:
                     announced = state.step
                     terminal.print(self._describe(session))
-                text = f"{self._describe(session)}  {state.phase}"
+                doing = ": ".join(filter(None, [state.phase, awaited(state.settling)]))
+                text = f"{self._describe(session)}  {doing}"
                 bar.update(
                     task, description=text, completed=state.steps_done, total=state.steps_total
                 )

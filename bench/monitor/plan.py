@@ -5,6 +5,7 @@ from typing import Any
 
 from bench.monitor.scales import Scales, spoken
 from bench.report.durations import format_duration
+from metrology.rounding import with_prefix
 
 Step = Mapping[str, Any]
 
@@ -45,24 +46,32 @@ def _axis(name: str, values: Sequence[float], scales: Scales) -> tuple[str, list
 
 
 def criterion(status: Mapping[str, Any]) -> dict[str, Any]:
-    """The three things that must hold, each with whether it does."""
+    """The things that must hold, each with whether it does."""
     error, band, slope, most = (status[key] for key in ("error", "band", "slope", "max_slope"))
     held, window = min(status["held"], status["window"]), status["window"]
-    drift = "not yet known" if slope is None else f"{slope * 6e4:+.2f} mK/min"
+    unit = status.get("unit", "K")
+    drift = "not yet known" if slope is None else f"{with_prefix(60 * slope, unit, '+')}/min"
     checks = [
-        (f"off target by {_kelvin(error, '+')}", f"within ±{_kelvin(band)}", abs(error) <= band),
         (f"held for {format_duration(held)}", format_duration(window), held >= window),
         (
             f"drift {drift}",
-            f"under {most * 6e4:.3g} mK/min",
+            f"under {with_prefix(60 * most, unit)}/min",
             slope is not None and abs(slope) <= most,
         ),
     ]
+    if band is not None:
+        off, allowed = with_prefix(error, unit, "+"), with_prefix(band, unit)
+        checks.insert(0, (f"off target by {off}", f"within ±{allowed}", abs(error) <= band))
     return {
         "name": status["name"],
         "checks": [{"is": now, "needs": needs, "met": met} for now, needs, met in checks],
     }
 
 
-def _kelvin(value: float, sign: str = "") -> str:
-    return f"{value * 1e3:{sign}.3g} mK" if abs(value) < 0.9995 else f"{value:{sign}.2f} K"
+def awaited(statuses: Sequence[Mapping[str, Any]]) -> str:
+    """The first thing that does not hold yet, for one line of a terminal."""
+    for level in map(criterion, statuses):
+        for check in level["checks"]:
+            if not check["met"]:
+                return f"{level['name']} {check['is']}, needs {check['needs']}"
+    return ""

@@ -26,18 +26,23 @@ class Row(NamedTuple):
 
 
 def encode(record: Record) -> Row:
-    block = np.array(list(record.columns.values()), dtype="<f8")
+    """Columns of one length are listed by name; others by name and length."""
+    lengths = {name: len(values) for name, values in record.columns.items()}
+    block = np.concatenate([np.empty(0), *record.columns.values()], dtype="<f8")
     if not np.isfinite(block).all():
         raise ValueError(f"a '{record.kind}' record holds a value that is not a finite number")
     meta = json.dumps(record.meta, allow_nan=False)
-    names = json.dumps(list(record.columns))
+    names = json.dumps(lengths if len(set(lengths.values())) > 1 else list(lengths))
     return Row(record.kind, float(record.time), meta, names, block.tobytes())
 
 
 def decode(step: str, row: Row) -> Record:
-    names = json.loads(row.columns)
-    block = np.frombuffer(row.data, dtype="<f8").reshape(len(names), -1) if names else ()
-    columns = dict(zip(names, block, strict=True))
+    names, block = json.loads(row.columns), np.frombuffer(row.data, dtype="<f8")
+    if isinstance(names, dict):
+        parts = np.split(block, np.cumsum(list(names.values()))[:-1])
+    else:
+        parts = list(block.reshape(len(names), -1)) if names else []
+    columns = dict(zip(names, parts, strict=True))
     return Record(step, row.kind, row.time, columns, json.loads(row.meta))
 
 

@@ -1,16 +1,15 @@
 """A signal of the bench file as something to read, whatever instrument it is on."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 from drivers.errors import ReadingError, SetupError
 from drivers.instrument import Instrument
 from drivers.roles import Ohmmeter, Reading, Scanner, SensorInputs, Thermometer, Voltmeter
-from metrology.records import Record
 from sequences.equipment import Equipment
+from sequences.recording import Recording
 from sequences.seebeck.wiring import Path, Signal
-from sequences.session import Session
 from sequences.wiring import WiringError
 
 
@@ -77,32 +76,6 @@ def _label(path: Path, signal: Signal) -> str:
     return f"{'.'.join(path)} ({signal})"
 
 
-@dataclass
-class Block:
-    """Readings on their way into one record, each with its own time."""
-
-    session: Session
-    columns: dict[str, list[float]] = field(default_factory=dict)
-    _last: dict[str, Reading] = field(default_factory=dict)
-    _instruments: dict[str, Instrument] = field(default_factory=dict)
-
-    def scan(self, *channels: Channel) -> None:
-        clock = self.session.equipment.clock
-        for channel in channels:
-            began = clock.now()
-            reading = self.session.insist(channel.read)
-            now = clock.now()
-            taken = (began + now) / 2 if reading.time is None else reading.time
-            self.add(channel.column, reading, channel.instrument)
-            self.note(f"time_{channel.column}", self.session.time - (now - taken))
-
-    def add(self, column: str, reading: Reading, instrument: Instrument) -> None:
-        self.note(column, reading.value)
-        self._last[column], self._instruments[instrument.name] = reading, instrument
-
-    def note(self, column: str, value: float) -> None:
-        self.columns.setdefault(column, []).append(value)
-
-    def record(self, kind: str, **meta: object) -> Record:
-        meta["accuracy"] = {column: asdict(last.accuracy) for column, last in self._last.items()}
-        return self.session.record(kind, self.columns, meta, list(self._instruments.values()))
+def scan(recording: Recording, *channels: Channel) -> None:
+    for channel in channels:
+        recording.read(channel.column, channel.read, channel.instrument)

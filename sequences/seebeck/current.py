@@ -8,7 +8,8 @@ from metrology.records import Record
 from metrology.seebeck.defects import Defect, contact_defects, resistance_defects
 from metrology.seebeck.resistance import Contacts, fit_contacts, fit_reversal
 from sequences.errors import StepError
-from sequences.seebeck.channels import Block, Channel
+from sequences.recording import Recording
+from sequences.seebeck.channels import Channel, scan
 from sequences.seebeck.recipe import ResistancePlan
 from sequences.seebeck.rig import SeebeckRig
 from sequences.session import Session
@@ -33,22 +34,22 @@ class SampleCurrent:
 
     def measure(self, session: Session) -> None:
         """Fast, then slower: the difference bounds the Peltier error."""
-        rig, plan, beside = self._rig, self._plan, Block(session)
+        rig, plan, beside = self._rig, self._plan, Recording(session, brief=True)
         session.phase("measuring the resistance")
-        beside.scan(*rig.thermometers)
+        scan(beside, *rig.thermometers)
         signs, began = [(-1.0) ** n for n in range(plan.readings)], session.time
         fast = self._play(session, "resistance", rig.taps, signs, plan.delay)
         longer = plan.delay + (_SLOWER - 1) * (session.time - began) / plan.readings
         slow = self._play(session, "slow_resistance", rig.taps, signs, longer)
-        beside.scan(*rig.thermometers)
-        beside.record("thermometers")
+        scan(beside, *rig.thermometers)
+        beside.commit("thermometers")
         contacts = self._contacts[rig.taps.column]
         _refuse(resistance_defects(fit_reversal(fast), fit_reversal(slow), contacts))
 
     def _play(
         self, session: Session, kind: str, channel: Channel, shares: Iterable[float], delay: float
     ) -> Record:
-        source, block, looked = self._source, Block(session), session.time
+        source, recording, looked = self._source, Recording(session, brief=True), session.time
         try:
             for share in shares:
                 if session.time - looked >= session.procedure.period:
@@ -56,15 +57,15 @@ class SampleCurrent:
                     looked = session.time
                 source.set_current(share * self._plan.current)
                 session.wait(delay)
-                block.scan(channel)
-                block.add("current", session.insist(source.output_current), source)
+                scan(recording, channel)
+                recording.add("current", session.insist(source.output_current), source)
         except VoltageLimitError as error:
             raise StepError(
                 "the current source is at its voltage limit: a current contact is open, or "
                 f"resistance.current is too high for this sample ({error})"
             ) from error
         source.set_current(0.0)
-        record = block.record(kind)
+        record = recording.commit(kind)
         session.look()
         return record
 

@@ -7,7 +7,8 @@ from metrology.errors import AnalysisError, OutOfRangeError
 from metrology.seebeck.defects import sweep_defects
 from metrology.seebeck.sweep import fit_sweep
 from sequences.errors import StepError
-from sequences.seebeck.channels import Block
+from sequences.recording import Recording
+from sequences.seebeck.channels import scan
 from sequences.seebeck.recipe import SweepPlan
 from sequences.seebeck.rig import SeebeckRig
 from sequences.session import Session
@@ -48,7 +49,7 @@ class Gradient:
 
     def sweep(self, session: Session, target: float | None) -> bool:
         """Whether it is good enough to keep."""
-        rig, plan, block = self._rig, self._plan, Block(session)
+        rig, plan, recording = self._rig, self._plan, Recording(session, brief=True)
         session.phase("sweeping ΔT")
         began = looked = session.time
         for n in range(plan.cycles * plan.scans + 2):
@@ -56,10 +57,11 @@ class Gradient:
                 session.look()
                 looked = session.time
             self.drive(session, math.sin(math.tau * n / plan.scans), check=due)
-            block.scan(*rig.thermometers, *rig.pairs)
+            scan(recording, *rig.thermometers, *rig.pairs)
             session.wait(max(0.0, began + (n + 1) * plan.period / plan.scans - session.time))
         self.drive(session, 0.0)
-        record = block.record("sweep", target=target, heaters=len(rig.supplies), power=self.power)
+        meta = {"target": target, "heaters": len(rig.supplies), "power": self.power}
+        record = recording.commit("sweep", meta)
         try:
             sweep = fit_sweep(record, rig.wiring.thermometers)
             defects = sweep_defects(sweep, rig.wiring)
@@ -79,19 +81,19 @@ class Gradient:
 
     def _pulse(self, session: Session, end: str, watts: float) -> float:
         """How far this end gains on the other in a quarter of a period, in K/W."""
-        rig, plan, block = self._rig, self._plan, Block(session)
-        block.scan(*rig.thermometers)
+        rig, plan, recording = self._rig, self._plan, Recording(session, brief=True)
+        scan(recording, *rig.thermometers)
         self._heat(session, end, watts, check=True)
         for count in range(1, _TEST_SCANS + 1):
             session.wait(plan.period / 4 / _TEST_SCANS)
-            block.scan(*rig.thermometers)
-            hot, cold = (float(kelvin[-1] - kelvin[0]) for kelvin in rig.ends(block.columns))
+            scan(recording, *rig.thermometers)
+            hot, cold = (float(kelvin[-1] - kelvin[0]) for kelvin in rig.ends(recording.columns))
             if abs(hot - cold) > plan.span / 2:
                 break
             if count % 3 == 0:
                 session.look()
         self._heat(session, end, 0.0, check=False)
-        block.record("heater_test", end=end, power=watts)
+        recording.commit("heater_test", {"end": end, "power": watts})
         own, other = (hot, cold) if end == "hot" else (cold, hot)
         least = _DEAD * plan.span
         if own - other > least:

@@ -7,7 +7,6 @@ from metrology.errors import OutOfRangeError
 from metrology.seebeck.apparatus import ROOM
 from metrology.settings import SettingError
 from sequences.equipment import Equipment, Finding
-from sequences.errors import StepError
 from sequences.interlocks import Follows, Interlock, Levels, Limit
 from sequences.journal import History
 from sequences.plan import Procedure, Step
@@ -17,7 +16,7 @@ from sequences.seebeck.recipe import SeebeckRecipe
 from sequences.seebeck.rig import SeebeckRig
 from sequences.seebeck.wiring import SeebeckWiring
 from sequences.session import Session
-from sequences.settling import Settling
+from sequences.settling import Settling, wait_until_settled
 
 _APPROACH = 360.0  # rough seconds of a step, beside travel, the quiet window and the sweep
 _ARRIVED = 0.2  # of the band, for the stage's own sensor
@@ -116,25 +115,21 @@ class SeebeckProcedure(Procedure):
 
     def _settle(self, session: Session, target: float | None) -> None:
         criterion, stage = self._recipe.settling, self._wiring.stage
-        session.phase("settling")
         levels = session.look()
         travel = abs(levels["stage"] - target) / stage.rate if stage and target else 0.0
-        began, centre = session.time, target or levels["sample"]
+        deadline, centre = session.time + travel + criterion.timeout, target or levels["sample"]
         lift = _LIFT * self._recipe.sweep.span if self._gradient.power else 0.0
-        band = criterion.band + lift / 2
-        settling = Settling("sample", criterion.model_copy(update={"band": band}))
-        while True:
-            error = levels["sample"] - centre - lift / 2
-            arrived = not target or abs(levels["stage"] - target) <= _ARRIVED * criterion.band
-            if settling.update(session.time, error) and arrived:
-                return
-            beyond_lift = error - min(max(error, -lift / 2), lift / 2)
-            shown = {"error": beyond_lift, "band": criterion.band}
-            session.progress.settling = [settling.status() | shown]
-            if session.time > began + travel + criterion.timeout:
-                cause = _why_not(levels, centre, arrived, abs(error) <= band)
-                raise StepError(f"after {(session.time - began) / 60:.0f} min, {cause}")
-            levels = session.tick()
+        sample = Settling("sample", criterion, (centre, centre + lift))
+
+        def arrived(levels: Levels) -> bool:
+            return not target or abs(levels["stage"] - target) <= _ARRIVED * criterion.band
+
+        waited = wait_until_settled(
+            session, sample, levels=levels, deadline=lambda: deadline, also=arrived
+        )
+        if not waited:
+            levels = waited.levels
+            raise waited.failure(_why_not(levels, centre, arrived(levels), sample.in_band))
 
     def _check(self, path: tuple[str | int, ...], kelvin: float) -> None:
         stage, limits = self._rig.stage, self._wiring.limits

@@ -52,9 +52,8 @@ class Controller:
         """Control until steady or the time-out, then lock the current."""
         session, criterion = self._session, self._recipe.settling
         session.phase("settling")
-        anywhere = criterion.model_copy(update={"band": math.inf})
-        on_target = {name: Settling(label, criterion) for name, label in _NAMES.items()}
-        still = {name: Settling(label, anywhere) for name, label in _NAMES.items()}
+        on_target = {name: Settling(_NAMES[name], criterion, self._target[name]) for name in _NAMES}
+        still = {name: Settling(_NAMES[name], criterion) for name in _NAMES}
         currents: deque[float] = deque(
             maxlen=max(1, round(criterion.window / self._recipe.control.period / 2))
         )
@@ -66,7 +65,7 @@ class Controller:
             self._confirm_obeyed(levels)
             self._steer(levels)
             misses = {name: levels[name] - aim for name, aim in self._target.items()}
-            verdicts = [on_target[name].update(session.time, misses[name]) for name in misses]
+            verdicts = [on_target[name].update(session.time, levels[name]) for name in misses]
             settled = all(verdicts)
             session.progress.settling = [judge.status() for judge in on_target.values()]
             cause = self._limit(misses)

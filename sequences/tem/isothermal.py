@@ -7,7 +7,7 @@ from metrology.records import Record
 from metrology.units import celsius
 from sequences.interlocks import Levels
 from sequences.session import Session
-from sequences.settling import Criterion, Settling
+from sequences.settling import Criterion, Settling, wait_until_settled
 from sequences.tem.chamber_loop import ChamberLoop
 from sequences.tem.recipe import MatchingPlan
 from sequences.tem.rig import LOOK_SAMPLES, TemRig
@@ -26,28 +26,26 @@ class Isothermal:
         plan, chamber = self._plan, self._chamber
         self._rig.switch_off()
         session.shown.clear()
-        session.phase("settling")
         chamber.steer(session, session.look(), kelvin, 0.0, at_once=True)
         criterion = Criterion(
             band=_NEAR_SET_POINT, slope=plan.slope, window=plan.window, timeout=plan.timeout
         )
-        judge, began, start, told = (
-            Settling("inner plates", criterion),
-            session.time,
-            chamber.air,
-            False,
-        )
-        while session.time - began <= (
-            plan.stated("timeout") or chamber.allowance(plan.timeout, start)
-        ):
+        began, start, told = session.time, chamber.air, False
+
+        def tick() -> Levels:
+            nonlocal told
             levels = self._tick(session, kelvin)
-            if judge.update(session.time, (levels["t2"] + levels["t3"]) / 2 - kelvin):
-                return True
-            session.progress.settling = [judge.status()]
             if chamber.model.stalled and not told:
                 told, stuck = True, f"the chamber gets no further than {celsius(chamber.air)}"
                 session.event("out_of_reach", f"{session.progress.title}: {stuck}")
-        return False
+            return {"inner plates": (levels["t2"] + levels["t3"]) / 2}
+
+        def deadline() -> float:
+            return began + (plan.stated("timeout") or chamber.allowance(plan.timeout, start))
+
+        plates = Settling("inner plates", criterion, kelvin, "K")
+        waited = wait_until_settled(session, plates, levels=tick(), tick=tick, deadline=deadline)
+        return waited.settled
 
     def record(
         self, session: Session, kind: str, kelvin: float, seconds: float, meta: dict[str, Any]

@@ -1,19 +1,16 @@
 """One stop of a calibration: bring the baths there, wait for them, and take the records."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 
-from drivers.roles import Reading
 from metrology.records import Record
 from metrology.units import celsius
 from sequences.errors import StepError
+from sequences.recording import Recording
 from sequences.session import Session
-from sequences.settling import Settling
+from sequences.settling import Settling, wait_until_settled
 from sequences.thermopile.recipe import ThermopileRecipe
 from sequences.thermopile.rig import ENDS, ThermopileRig
 from sequences.thermopile.route import Targets
-
-Block = dict[str, list[Reading]]
 
 _STILL = 0.3  # of the band
 
@@ -34,19 +31,21 @@ class Station:
             session.shown[f"bath_{end}.target"] = target
             if not rig.wiring.one_probe:
                 session.shown[f"{level}.target"] = target
-        earlier: list[Block] = [{} for _ in range(repeats)]
+        recordings = [Recording(session, brief=True) for _ in range(repeats)]
         ends = [0, 1]
         if rig.wiring.one_probe:
             # The bath that holds the probe is read first, which leaves one move to a step.
             first = self.probe_in or 0
             self._settle(session, [first], targets)
-            earlier = [self._read(session, [first], repeat) for repeat in range(repeats)]
+            for repeat, recording in enumerate(recordings):
+                self._read(session, recording, [first], repeat)
             ends = [1 - first]
         settled = self._settle(session, ends, targets)
-        records = []
-        for repeat, block in enumerate(earlier):
-            block |= self._read(session, ends, repeat, voltage=True)
-            records.append(self._record(session, stage, block, targets, repeat))
+        records, instruments = [], [rig.voltmeter, *rig.thermometers, *rig.baths]
+        for repeat, recording in enumerate(recordings):
+            self._read(session, recording, ends, repeat, voltage=True)
+            meta = {"targets": targets, "repeat": repeat + 1, "bath_limits": rig.bath_limits}
+            records.append(recording.commit(stage, meta, instruments))
             self._require_still(records[-1], settled)
         return records
 
@@ -65,23 +64,17 @@ class Station:
         rig, criterion = self._rig, self._recipe.settling
         if rig.wiring.one_probe:
             self._move_probe(session, ends[0])
-        session.phase("settling")
         levels = session.look()
         travel = max(rig.wiring.ends[n].travel(levels[f"bath_{ENDS[n]}"], targets[n]) for n in ends)
-        began, deadline = session.time, session.time + travel + criterion.timeout
-        followed = {n: Settling(rig.probe_levels[n], criterion) for n in ends}
-        while True:
-            errors = {n: levels[rig.probe_levels[n]] - targets[n] for n in ends}
-            restless = [n for n in ends if not followed[n].update(session.time, errors[n])]
-            session.progress.settling = [each.status() for each in followed.values()]
-            if not restless:
-                return {n: targets[n] + error for n, error in errors.items()}
-            if session.time > deadline:
-                n = max(restless, key=lambda n: abs(errors[n]))
-                own, minutes = levels[f"bath_{ENDS[n]}"], (session.time - began) / 60
-                cause = self._why_not(n, targets[n], targets[n] + errors[n], own)
-                raise StepError(f"after {minutes:.0f} min, {cause}")
-            levels = session.tick()
+        deadline = session.time + travel + criterion.timeout
+        probes = {Settling(rig.probe_levels[n], criterion, targets[n]): n for n in ends}
+        waited = wait_until_settled(session, *probes, levels=levels, deadline=lambda: deadline)
+        read = {n: waited.levels[probe.name] for probe, n in probes.items()}
+        if not waited:
+            n = probes[max(waited.restless, key=lambda probe: abs(probe.error))]
+            own = waited.levels[f"bath_{ENDS[n]}"]
+            raise waited.failure(self._why_not(n, targets[n], read[n], own))
+        return read
 
     def _why_not(self, end: int, target: float, probe: float, own: float) -> str:
         bath, band = self._rig.baths[end].name, self._recipe.settling.band
@@ -106,8 +99,13 @@ class Station:
             self.probe_in = end
 
     def _read(
-        self, session: Session, ends: Sequence[int], repeat: int, voltage: bool = False
-    ) -> Block:
+        self,
+        session: Session,
+        recording: Recording,
+        ends: Sequence[int],
+        repeat: int,
+        voltage: bool = False,
+    ) -> None:
         """The meters in turn, so that all see the same part of the baths' ripple."""
         session.phase(f"reading, repeat {repeat + 1}" if repeat else "reading")
         if repeat:
@@ -115,26 +113,11 @@ class Station:
         meters = {f"t_{ENDS[n]}": self._rig.thermometers[n].read_temperature for n in ends}
         if voltage:
             meters["voltage"] = self._rig.voltage
-        block: Block = {name: [] for name in meters}
         looked = session.time
         for _ in range(self._recipe.readings):
             for name, read in meters.items():
-                block[name].append(session.insist(read))
+                recording.add(name, session.insist(read))
             session.wait(0.0)  # lets a stop or a pause in
             if session.time - looked >= session.procedure.period:
                 session.look()
                 looked = session.time
-        return block
-
-    def _record(
-        self, session: Session, stage: str, block: Block, targets: Targets, repeat: int
-    ) -> Record:
-        rig = self._rig
-        meta = {
-            "targets": targets,
-            "repeat": repeat + 1,
-            "bath_limits": rig.bath_limits,
-            "accuracy": {name: asdict(readings[-1].accuracy) for name, readings in block.items()},
-        }
-        columns = {name: [each.value for each in readings] for name, readings in block.items()}
-        return session.record(stage, columns, meta, [rig.voltmeter, *rig.thermometers, *rig.baths])

@@ -153,5 +153,5 @@ def test_a_sensor_that_stands_still_while_its_witness_moves_is_loose():
     ],
 )
 def test_settling_needs_band_and_slope_over_a_whole_window(error, settled_at):
-    judge = Settling("T", Criterion(band=0.1, slope=0.0005, window=100.0, timeout=1000.0))
+    judge = Settling("T", Criterion(band=0.1, slope=0.0005, window=100.0, timeout=1000.0), 0.0)
     assert next((t for t in range(0, 300, 10) if judge.update(t, error(t))), None) == settled_at

@@ -120,7 +120,7 @@ def test_the_criterion_says_what_holds():
     assert [(check["is"], check["met"]) for check in checks] == [
         ("off target by -20 mK", True),
         ("held for 3 min", True),
-        ("drift +50.00 mK/min", False),
+        ("drift +50 mK/min", False),
     ]
 
 
