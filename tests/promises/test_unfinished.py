@@ -1,4 +1,4 @@
-"""Runs and a queue that a release left unfinished go on. Never regenerate them: add new ones."""
+"""Runs and queues that a release left unfinished go on. Never regenerate them: add new ones."""
 
 import shutil
 
@@ -9,7 +9,7 @@ from bench.cli import main
 from bench.store.reader import StoreReader
 from tests.support import ROOT, results_of
 
-UNFINISHED = ROOT / "tests" / "data" / "unfinished" / "6f13031"
+UNFINISHED = ROOT / "tests" / "data" / "unfinished"
 
 
 def taken(folder):
@@ -21,15 +21,19 @@ def taken(folder):
 
 
 @pytest.mark.parametrize(
-    ("method", "quantity", "points"),
+    ("stored", "quantity", "points"),
     [
-        ("tem", "cs.seebeck", 2),
-        ("thermopile", "sensitivity", 6),
-        ("microcalorimeter", "svm.efficiency", 3),
+        ("6f13031/tem", "cs.seebeck", 2),
+        ("6f13031/thermopile", "sensitivity", 6),
+        ("6f13031/microcalorimeter", "svm.efficiency", 3),
+        ("6dc6c31/tem", "cs.seebeck", 2),
+        ("6dc6c31/thermopile", "sensitivity", 2),
+        ("6dc6c31/microcalorimeter", "joint.efficiency", 1),
+        ("6dc6c31/seebeck", "seebeck", 2),
     ],
 )
-def test_a_run_resumes_and_keeps_its_records(method, quantity, points, tmp_path):
-    folder = shutil.copytree(UNFINISHED / method, tmp_path / method)
+def test_a_run_resumes_and_keeps_its_records(stored, quantity, points, tmp_path):
+    folder = shutil.copytree(UNFINISHED / stored, tmp_path / "run")
     before = taken(folder)
     assert before and bench.open_run(folder).status == "interrupted"
     run = bench.resume(folder)
@@ -38,12 +42,17 @@ def test_a_run_resumes_and_keeps_its_records(method, quantity, points, tmp_path)
     assert len(found) == points and all(abs(q.value - q.truth) < 4 * q.u for q in found)
 
 
-def test_a_killed_queue_goes_on_where_it_was(tmp_path):
-    folder = shutil.copytree(UNFINISHED / "queue", tmp_path / "queue")
+@pytest.mark.parametrize(
+    ("release", "recipes"),
+    [
+        ("6f13031", ["thermopile", "tem-quick", "thermopile"]),
+        ("6dc6c31", ["thermopile", "seebeck", "thermopile"]),
+    ],
+)
+def test_a_killed_queue_goes_on_where_it_was(release, recipes, tmp_path):
+    folder = shutil.copytree(UNFINISHED / release / "queue", tmp_path / "queue")
     first, second = sorted(folder.glob("0*"))
     finished, begun = taken(first), taken(second)
-    assert (
-        main(["queue", "thermopile", "tem-quick", "thermopile", "--sim", "--out", str(folder)]) == 0
-    )
+    assert main(["queue", *recipes, "--sim", "--out", str(folder)]) == 0
     assert [results_of(run)["status"] for run in sorted(folder.glob("0*"))] == ["complete"] * 3
     assert taken(first) == finished and begun and taken(second)[: len(begun)] == begun
