@@ -14,8 +14,8 @@ import numpy as np
 from metrology.tem.paper import UNITS, evaluate_paper, paper_problem
 from metrology.tem.readings import Constants
 from metrology.uncertainty import evaluate
-from tests.metrology.uncertainty.module_point import example_point
-from tests.metrology.uncertainty.plain_model import (
+from tests.metrology.tem.module_point import example_point
+from tests.metrology.tem.plain_model import (
     plain_inputs,
     plain_model,
     variance_ratios,

@@ -7,7 +7,7 @@ import psutil
 
 from metrology.tem.paper import evaluate_paper
 from metrology.tem.readings import Constants
-from tests.metrology.uncertainty.module_point import example_point
+from tests.metrology.tem.module_point import example_point
 
 POINT = example_point(1, noisy=True)
 

@@ -110,3 +110,13 @@ def on_twin(entry, served=False, seed=0, speed=SPEED):
     finally:
         driver.close()
         server.close()
+
+
+def lines_ending(command_end, reply_end, exchanges):
+    """A script from exchanges such as "RT -> +25.0", with `|` between the lines of a reply."""
+
+    def reply(text):
+        return [(part + reply_end).encode() for part in text.split("|")] if text else None
+
+    pairs = (exchange.partition(" -> ") for exchange in exchanges)
+    return [((sent + command_end).encode(), reply(answer)) for sent, _, answer in pairs]

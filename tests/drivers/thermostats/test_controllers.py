@@ -6,7 +6,7 @@ from drivers.errors import ReadingError, SetupError
 from tests.drivers.roles.exercises import hold_temperature
 from tests.drivers.roles.implementations import entry_for
 from tests.drivers.support import driver_on, lines, on_twin, scripted, settings_of
-from tests.drivers.test_modbus_chamber import RegisterScript
+from tests.drivers.thermostats.test_modbus_chamber import RegisterScript
 
 LAKE_SHORE, EUROTHERM = entry_for("lakeshore-336"), entry_for("modbus-controller")
 OK = "*ESR? -> 000"

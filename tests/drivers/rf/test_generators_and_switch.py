@@ -2,43 +2,18 @@
 
 import pytest
 
-from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError
-from drivers.instrument import Identity
-from tests.drivers.support import lines, on_twin, scripted, settings_of
+from drivers.errors import InstrumentError, SetupError
+from tests.drivers.support import lines, on_twin, scripted
 from tests.sequences.microcalorimeter.benches import INSTRUMENTS
 
-METER, RF, LF, SWITCH = (
-    INSTRUMENTS[name] for name in ("nanovoltmeter", "rf_generator", "lf_generator", "rf_switch")
-)
+RF, LF, SWITCH = (INSTRUMENTS[name] for name in ("rf_generator", "lf_generator", "rf_switch"))
 SWITCH_C = SWITCH | {"model": "11713C", "output": "S0"}
-
-
-METER_SETUP = "*RST | CONF:VOLT:DC 0.001,MAX,(@FRONT1) | SENS:VOLT:DC:NPLC 100 | *ESR? -> +0"
-METER_ID = "*IDN? -> HEWLETT-PACKARD,34420A,0,9.0-5.0-2.0"
 RESET = " | *RST;*OPC? -> 1 | *ESR? -> 0"
 RF_ID = "*IDN? -> Agilent Technologies, E8257D, US1234, C.06.10 | *CLS" + RESET
 RF_UNITS = "UNIT:POW DBM | POW:REF:STAT OFF | POW:OFFS 0 DB"
 RF_CARRIER = "POW:MODE FIX | POW:ALC ON | POW:ALC:SOUR INT | CORR OFF | OUTP:MOD OFF"
 LF_ID = "*IDN? -> Agilent Technologies,33220A,MY44,2.02-2.02-22-2 | *CLS" + RESET
 LF_SINE = "FUNC SIN | OUTP:LOAD 50 | VOLT:UNIT VRMS | VOLT:OFFS 0"
-
-
-def test_the_34420a_sets_its_integration_time_after_configuring():
-    script = f"""{METER_ID} | *CLS | {METER_SETUP}
-        | READ? -> +4.56090000E-05 | *ESR? -> +0 | READ? -> -9.90000000E+37 | *ESR? -> +0"""
-    with scripted(METER, lines(script)) as meter:
-        assert meter.connect() == Identity("HEWLETT-PACKARD", "34420A", "", "9.0-5.0-2.0")
-        reading = meter.read_voltage()
-        with pytest.raises(ReadingError, match="overload"):
-            meter.read_voltage()
-    assert reading.value == 45.609e-6
-    assert reading.accuracy.limit(1e-3) == pytest.approx(50e-9 + 20e-9 + 100e-9)
-
-
-def test_the_34420a_is_put_in_remote_on_a_serial_line():
-    script = lines(f"{METER_ID} | SYST:REM | *CLS | {METER_SETUP}")
-    with scripted(METER | {"address": "ASRL3::INSTR"}, script) as meter:
-        meter.connect()
 
 
 def test_the_e8257d_reads_back_every_setting():
@@ -120,16 +95,6 @@ def test_clipping_and_a_stuck_output_are_errors(entry):
             pair.driver.make_safe()
 
 
-def test_a_restarted_nanovoltmeter_loses_that_reading_only():
-    with on_twin(METER) as pair:
-        pair.twin.voltage = lambda: 45e-6
-        before = pair.driver.read_voltage().value
-        pair.inject("power_cycle")
-        with pytest.raises(LinkError, match="restarted"):
-            pair.driver.read_voltage()
-        assert pair.driver.read_voltage().value == pytest.approx(before, abs=12e-9)
-
-
 def test_the_twins_keep_their_models_traps():
     with on_twin(LF) as pair:
         pair.twin.respond("*RST;OUTP ON;:VOLT 0.2236")  # peak to peak, until told otherwise
@@ -142,12 +107,6 @@ def test_the_twins_keep_their_models_traps():
         assert not pair.twin.closed
         pair.twin.respond("A19B0")
         assert pair.twin.closed
-
-
-@pytest.mark.parametrize("change", [{"nplc": 50}, {"voltage_range": "2 mV"}])
-def test_a_setting_that_the_34420a_lacks_is_refused(change):
-    with pytest.raises(ValueError, match=r"takes|ranges are"):
-        settings_of(METER | change)
 
 
 def test_what_a_hand_does_at_the_e8257ds_panel_during_a_run_is_undone():

@@ -9,8 +9,8 @@ from pytest import approx
 from metrology import AnalysisError, InputError, evaluate
 from metrology.tem.paper import SOURCES, UNITS, evaluate_paper, paper_problem
 from metrology.tem.readings import Constants
-from tests.metrology.uncertainty.module_point import example_point
-from tests.metrology.uncertainty.plain_model import plain_inputs, with_gtc, with_numpy
+from tests.metrology.tem.module_point import example_point
+from tests.metrology.tem.plain_model import plain_inputs, with_gtc, with_numpy
 from tests.support import EXPECTED
 
 NOISY = example_point(1, noisy=True)

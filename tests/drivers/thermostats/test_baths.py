@@ -1,78 +1,23 @@
-"""Each driver's exchanges as the manuals give them, and the twins' strictness."""
+"""Each bath's exchanges as the manuals give them, and the twins' strictness."""
 
 import pytest
 
-from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError
+from drivers.errors import InstrumentError, LinkError, SetupError
 from sim.twins.bases.message import Wire
-from tests.drivers.support import on_twin, scripted, settings_of
+from tests.drivers.support import lines_ending, on_twin, scripted
 
-FLUKE = {"driver": "fluke-8846a", "address": "TCPIP0::192.0.2.1::3490::SOCKET"}
 _BATH = {"address": "ASRL1::INSTR", "min_temperature": "-20 °C", "max_temperature": "80 °C"}
 POLYSCIENCE = _BATH | {"driver": "polyscience-bath"}
 BROOKFIELD = _BATH | {"driver": "brookfield-bath"}
 
 
-def lines(command_end, reply_end, exchanges):
-    def reply(text):
-        return [(part + reply_end).encode() for part in text.split("|")] if text else None
-
-    pairs = (exchange.partition(" -> ") for exchange in exchanges)
-    return [((sent + command_end).encode(), reply(answer)) for sent, _, answer in pairs]
-
-
-def meter(*exchanges):
-    return lines("\n", "\r\n", exchanges)
-
-
 def bath(*exchanges):
-    return lines("\r", "\r", exchanges)
+    return lines_ending("\r", "\r", exchanges)
 
 
-IDENTITY, QUIET = "*IDN? -> FLUKE,8846A,1234567,08/02/10-11:53", "*ESR? -> +0"
-VOLTS = ("CONF:VOLT:DC 0.1", "VOLT:DC:NPLC 10", "VOLT:DC:IMP:AUTO ON", "SENS:ZERO:AUTO ON", QUIET)
-PT100 = ("CONF:TEMP:FRTD PT100_385", "TEMP:FRTD:NPLC 10", "UNIT:TEMP C", QUIET)
 POLLS = 21
 HELLO_POLYSCIENCE = ("SE0 -> SE0|!", "RU -> C", "RU -> C")
 HELLO_BROOKFIELD = ("I -> ITC-501", "S -> S0200C2", "S -> S0200C2")
-
-
-@pytest.mark.parametrize("address", [FLUKE["address"], "ASRL3::INSTR"])
-def test_the_8846a_on_lan_and_serial(address):
-    script = meter(
-        *(IDENTITY, "SYST:REM", "*CLS", "*RST", QUIET),
-        *(*VOLTS, "READ? -> +1.23456700E-03", QUIET, "READ? -> -2.00000000E-02", QUIET),
-        *(*PT100, "READ? -> +2.30120000E+01", QUIET, "SYST:LOC"),
-    )
-    with scripted(FLUKE | {"address": address, "specification": "90 d"}, script) as driver:
-        assert driver.connect().serial == "1234567"
-        assert driver.read_voltage().value == 1.234567e-3
-        second = driver.read_voltage()
-        assert second.accuracy.limit(second.value) == pytest.approx(3.5e-6 + 0.0025e-2 * 0.02)
-        probe = driver.read_temperature()
-        assert (probe.value, probe.accuracy.offset) == pytest.approx((296.162, 0.05))
-        driver.close()
-
-
-def test_the_8846a_on_gpib_needs_no_remote_and_names_an_overload():
-    script = meter(IDENTITY, "*CLS", "*RST", QUIET, *VOLTS, "READ? -> +9.90000000E+37", QUIET)
-    with scripted(FLUKE | {"address": "GPIB0::4::INSTR"}, script) as driver:
-        with pytest.raises(ReadingError, match="overload"):
-            driver.read_voltage()
-        driver.close()
-
-
-def test_a_shorted_probe_is_no_temperature():
-    script = meter(
-        IDENTITY, "SYST:REM", "*CLS", "*RST", QUIET, *PT100, "READ? -> -1.99000000E+02", QUIET
-    )
-    with scripted(FLUKE, script) as driver, pytest.raises(ReadingError, match="leads"):
-        driver.read_temperature()
-
-
-@pytest.mark.parametrize("wrong", [{"nplc": 20}, {"voltage_range": "0.2 V"}])
-def test_the_8846a_takes_only_its_own_settings(wrong):
-    with pytest.raises(ValueError, match=next(iter(wrong))):
-        settings_of(FLUKE | wrong)
 
 
 @pytest.mark.parametrize(("padded", "sent"), [(False, "SS-5.25"), (True, "SS-005.25")])
@@ -176,8 +121,6 @@ def test_a_bath_in_fahrenheit_can_still_be_stopped():
         (BROOKFIELD, b"RS\rSS25.00\rT\n", b"?\r?\r"),
         (BROOKFIELD, b"RS0300C\rS\rRA1\rS\r", b"RS0300C2\rS0200C2\rRA1\rS0200C2\r"),
         (POLYSCIENCE, b"SE0\rSS30\rSO1\rSS30\rRS\r", b"SE0\r!\r?\r!\r!\r+020.00\r"),
-        (FLUKE, b"READ?\nSYST:ERR?\n", b'+550,"Command not allowed in local"\r\n'),
-        (FLUKE, b"VOLT:DC:NPLC 20\nSYST:ERR?\n", b'-222,"Data out of range"\r\n'),
     ],
 )
 def test_twins_are_strict(entry, sent, heard):
