@@ -1,14 +1,20 @@
 """What joins a method's procedure, model, plant and report section to the application."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
+from bench.report import declared
 from bench.report.blocks import Section, Table
+from bench.report.certificate.statement import Statement
+from bench.report.recorded import recorded_sections
 from bench.tables import TableOptions
 from metrology.arrays import Array
+from metrology.compared import Compared
+from metrology.outputs import Flag, Output, Sources
 from metrology.records import Record
 from metrology.results import Results
 from sequences.equipment import Equipment
@@ -54,6 +60,11 @@ class Method(ABC, Generic[R]):
     name: ClassVar[str]
     title: ClassVar[str]
     Recipe: type[R]
+    outputs: ClassVar[Mapping[str, Output]] = {}
+    """Every result by its name, whether of each point or of the whole run."""
+    flags: ClassVar[Mapping[str, Flag]] = {}
+    sources: ClassVar[Sources] = Sources()
+    compared_type: ClassVar[type[Compared]] = Compared
 
     @abstractmethod
     def read(self, table: RawTable, recipe: R) -> tuple[list[Record], list[str]]:
@@ -67,10 +78,22 @@ class Method(ABC, Generic[R]):
     def analyse(self, evidence: Evidence[R]) -> Results:
         """A pure function. It makes what it can of an unfinished run, or raises AnalysisError."""
 
-    @abstractmethod
     def headline(self, results: Results) -> Table:
         """The short table that the terminal ends with, and the live page shows."""
+        return declared.headline(self.outputs, results)
 
-    @abstractmethod
     def sections(self, evidence: Evidence[R], results: Results) -> list[Section]:
         """The method's part of the report, the result first."""
+        units = getattr(self, "level_units", {})  # only a method that measures has levels
+        return [
+            *declared.result_sections(self.outputs, self.flags, self.sources, results),
+            *recorded_sections(evidence.records, evidence.telemetry, units),
+        ]
+
+    def statement(self, evidence: Evidence[R], results: Results) -> Statement:
+        """What a certificate states. By default the class's docstring describes the procedure."""
+        described = inspect.cleandoc(type(self).__doc__ or self.title).split("\n\n")
+        paragraphs = [" ".join(paragraph.split()).removesuffix(".") for paragraph in described]
+        found = [point.quantities for point in (*results.points, results.whole)]
+        names = [n for n, o in declared.present(self.outputs, found).items() if not o.detail]
+        return Statement(f"{'. '.join(paragraphs)}.", "", names)

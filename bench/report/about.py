@@ -7,6 +7,7 @@ from typing import Any
 
 from bench.store.reader import Event
 from bench.store.revisions import Revision
+from metrology.outputs import Flag, Output
 
 _AFTERWARDS = ("made_safe", "unsafe", "found_energised", "guardian")  # maybe days after the run
 
@@ -48,6 +49,9 @@ class About:
     """Of a run: from the first to the one that these results are."""
     latest_revision: int = 1
     """Of those that the run stores."""
+    outputs: Mapping[str, Output] = field(default_factory=dict)
+    flags: Mapping[str, Flag] = field(default_factory=dict)
+    """As the method declares them, like `outputs`."""
 
     @property
     def revision(self) -> int | None:

@@ -4,11 +4,11 @@ import csv
 import io
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, fields, replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bench.files.writing import WriteError, write_file
 from bench.report.about import About
@@ -17,6 +17,7 @@ from bench.report.plain import plain
 from bench.store.database import holds_run
 from bench.store.revisions import Revision
 from metrology.errors import InputError
+from metrology.outputs import Flag, Output
 from metrology.results import Point, Quantity, Results
 
 FORMAT = 1
@@ -26,6 +27,8 @@ REPORT = "report.html"
 _TOLD = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
 _OF_REVISION = ("number", "utc", "reason", "changes")
 _ESSENTIALS = ("value", "unit", "u", "low", "high")
+
+D = TypeVar("D", Output, Flag)
 
 
 class PartlyWrittenError(WriteError):
@@ -77,7 +80,10 @@ def results_document(about: About, results: Results) -> Any:
             "skipped": about.skipped,
             "excluded": dict(about.excluded),
             "rejected": results.rejected,
+            "outputs": {name: asdict(output) for name, output in about.outputs.items()},
+            "flags": {name: asdict(flag) for name, flag in about.flags.items()},
             "routine_flags": sorted(results.routine_flags),
+            "summary_flags": results.flags,
             "points": [_point(point) for point in results.points],
             "withheld": [_point(point) for point in results.withheld],
             "summary": {name: _quantity(q) for name, q in results.summary.items()},
@@ -100,7 +106,7 @@ def read_results(folder: Path) -> tuple[About, Results]:
         return replace(Quantity(*essentials), budget=stored["budget"], extra=extra)
 
     def quantities(stored: dict[str, Any]) -> dict[str, Quantity]:
-        return {name: quantity(fields) for name, fields in stored.items()}
+        return {name: quantity(each) for name, each in stored.items()}
 
     try:
         stored = json.loads(path.read_text(encoding="utf-8-sig"))
@@ -114,13 +120,25 @@ def read_results(folder: Path) -> tuple[About, Results]:
         results = Results(points, quantities(stored["summary"]), stored["warnings"])
         results.notes, results.details = stored.get("notes", []), dict(stored.get("details", {}))
         results.routine_flags = set(stored.get("routine_flags", []))
-        if revisions := [Revision(**fields) for fields in stored.get("revisions", [])]:
+        results.flags = stored.get("summary_flags", [])
+        told["outputs"] = declared(Output, stored.get("outputs", {}))
+        told["flags"] = declared(Flag, stored.get("flags", {}))
+        if revisions := [Revision(**each) for each in stored.get("revisions", [])]:
             revisions[-1] = replace(revisions[-1], excluded=stored["excluded"])
             latest = stored["revision"] or len(revisions) - 1
             told |= {"revisions": revisions, "latest_revision": latest}
         return About(stored["method"], "", **told), results
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
+
+
+def declared(kind: type[D], stored: Mapping[str, Mapping[str, Any]]) -> dict[str, D]:
+    """Outputs or flags, back from `results.json`. A later version may have added keys."""
+    known = {field.name for field in fields(kind)}
+    return {
+        name: kind(**{key: value for key, value in each.items() if key in known})
+        for name, each in stored.items()
+    }
 
 
 def _point(point: Point) -> dict[str, Any]:
@@ -133,9 +151,9 @@ def _point(point: Point) -> dict[str, Any]:
 
 
 def _quantity(quantity: Quantity) -> dict[str, Any]:
-    fields = {key: getattr(quantity, key) for key in _ESSENTIALS}
+    essentials = {key: getattr(quantity, key) for key in _ESSENTIALS}
     truth = {} if quantity.truth is None else {"truth": quantity.truth}
-    return fields | {"budget": dict(quantity.budget), **quantity.extra} | truth
+    return essentials | {"budget": dict(quantity.budget), **quantity.extra} | truth
 
 
 def result_rows(about: About, results: Results) -> list[list[Any]]:
@@ -144,7 +162,7 @@ def result_rows(about: About, results: Results) -> list[list[Any]]:
         (number, point.flags, point.quantities) for number, point in enumerate(results.points, 1)
     ]
     if results.summary:
-        groups.append(("summary", [], results.summary))
+        groups.append(("summary", results.flags, results.summary))
     units = {name: q.unit for _, _, quantities in groups for name, q in quantities.items()}
     parts = {"value": "{}", "u": "u({})", "low": "low({})", "high": "high({})"}
     headings = [

@@ -142,6 +142,7 @@ def analyse_run(
     records, wiring = revision.records(store, standing), bench.wiring(method.name)
     evidence = Evidence(records, recipe.recipe, wiring, trials, store.read_telemetry())
     results = method.analyse(evidence) if records else Results(warnings=["No step is done yet."])
+    results.heed(method.flags)
     results.incomplete |= not (results.points or results.summary)
     results.warnings[:0] = [*recipe.warnings, *bench.warnings, *store.get("idle_faults", [])]
     results.warnings += dict.fromkeys(e.message for e in about.events if e.kind == "warning")
@@ -179,6 +180,7 @@ def analyse_table(
     records, reader_notes = method.read(table, recipe.recipe)
     evidence = Evidence([*records, *_attachments(recipe)], recipe.recipe, table.wiring, trials)
     results = method.analyse(evidence)
+    results.heed(method.flags)
     results.warnings[:0] = [
         *recipe.warnings,
         *(bench.warnings if bench else ()),

@@ -7,15 +7,12 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
-from pkgutil import resolve_name
 
 from bench.files.writing import WriteError, write_file, write_together
-from bench.methods import MEASURING_METHODS
 from bench.report.certificate.content import DRAFT, Certificate, Standard
 from bench.report.certificate.dcc import render_dcc
 from bench.report.certificate.form import FORM, Calibrated, Form, blank_form, printable, read_forms
 from bench.report.certificate.pdf import render_pdf
-from bench.report.certificate.statement import Statement
 from bench.report.result_files import RESULTS, read_results, refuse_unfit
 from bench.results.analysis import Analysis, analyse_folder
 from bench.store.database import folder_of, holds_run
@@ -61,9 +58,7 @@ def certify(
 
 def _assemble(analysis: Analysis, forms: Sequence[Path]) -> Certificate:
     about, evidence = analysis.about, analysis.evidence
-    package = MEASURING_METHODS[about.method].rpartition(".")[0]
-    state = resolve_name(f"{package}.certificate:statement")
-    statement: Statement = state(evidence, analysis.results)
+    statement = analysis.method.statement(evidence, analysis.results)
     calibrations = {name: found["calibration"] for name, found in about.instruments.items()}
     known = {"item": {"name": about.device}, "measured_by": about.operator}
     form = read_forms(known | {"instruments": calibrations}, forms)
@@ -126,14 +121,15 @@ def _of_results(certificate: Certificate) -> Iterator[str]:
         yield f"{step} was rejected: {why}"
     for point in results.withheld:
         yield f"{point.step or 'the summary'} is unusable: {', '.join(point.flags)}"
-    for point in results.points:
+    for point in (*results.points, results.whole):
+        subject = certificate.name_of(point)
         if doubts := results.doubts(point):
-            yield f"{point.step} is flagged {', '.join(doubts)}: measure it again, or exclude it"
-        for column in certificate.columns:
-            q = point.quantities.get(column.name)
-            if q and not all(map(math.isfinite, (q.value, q.u, q.low, q.high))):
-                yield f"{point.step} has no finite value and uncertainty of {column.name}"
-    if not results.points:
+            yield f"{subject} is flagged {', '.join(doubts)}: measure it again, or exclude it"
+        for name in certificate.columns([point]):
+            q = point.quantities[name]
+            if not all(map(math.isfinite, (q.value, q.u, q.low, q.high))):
+                yield f"{subject} has no finite value and uncertainty of {name}"
+    if not certificate.points:
         yield "there is no result"
 
 
@@ -143,11 +139,11 @@ def _is_current(certificate: Certificate, run: Path) -> bool:
         about, stored = read_results(run)
     except InputError:
         return False
-    now = certificate.results.points
-    if about.checksum != certificate.about.checksum or len(stored.points) != len(now):
+    then, now = ([*each.points, each.whole] for each in (stored, certificate.results))
+    if about.checksum != certificate.about.checksum or len(then) != len(now):
         return False
-    for before, point in zip(stored.points, now, strict=True):
-        for name in {column.name for column in certificate.columns} & point.quantities.keys():
+    for before, point in zip(then, now, strict=True):
+        for name in certificate.columns([point]):
             old, new = before.quantities.get(name), point.quantities[name]
             parts = ("value", "u", "low", "high")
             if not old or any(

@@ -6,16 +6,18 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from bench.methods.headlines import HEADLINES
-from bench.report.result_files import RESULTS
+from bench.report.result_files import RESULTS, declared
 from bench.store.database import FILE_NAME
 from bench.store.labels import labels_of
 from bench.store.reader import StoreReader
 from bench.store.revisions import revision_of
 from metrology.errors import InputError
+from metrology.outputs import Output
 from metrology.rounding import format_quantity
 
 _BEGINNING = 80_000  # bytes, which hold the facts and the first point of a file of megabytes
@@ -109,22 +111,40 @@ def _beginning(path: Path) -> dict[str, Any] | None:
 
 
 def _headline(stored: Mapping[str, Any]) -> str:
-    if not (headline := HEADLINES.get(stored["method"])):
-        return ""
-    for point in (*stored["points"][:1], {"quantities": stored["summary"], "flags": []}):
-        found = point["quantities"]
-        for q in (found[name] for name in headline.names if name in found):
-            if q["value"] is None or q["u"] is None:
-                continue
-            text = f"{headline.symbol} = {format_quantity(q['value'], q['u'], q['unit'])}"
-            place = [f"{symbol} = {_short(found[name])}" for name, symbol in headline.place.items()]
-            doubts = [f for f in point["flags"] if f not in stored.get("routine_flags", ())]
-            return text + f" at {', '.join(place)}" * bool(place) + " (flagged)" * bool(doubts)
+    outputs = declared(Output, stored.get("outputs", {})) or _bundled_outputs(stored["method"])
+    names = [name for name, output in outputs.items() if output.headline]
+    names = names or [name for name, o in outputs.items() if not (o.place or o.detail)]
+    whole = {"quantities": stored["summary"], "flags": stored.get("summary_flags", [])}
+    for point in (*stored["points"][:1], whole):
+        found = {n: q for n, q in point["quantities"].items() if None not in (q["value"], q["u"])}
+        if name := next((name for name in names if name in found), None):
+            text = _stated(outputs[name], found[name]["value"], found[name]["u"])
+            places = [
+                _stated(o, found[n]["value"]) for n, o in outputs.items() if o.place and n in found
+            ]
+            if places:
+                text += f" at {', '.join(places)}"
+            doubts = set(point["flags"]) - set(stored.get("routine_flags", ()))
+            return f"{text} (flagged)" if doubts else text
     return ""
 
 
-def _short(quantity: Mapping[str, Any]) -> str:
-    return format_quantity(float(f"{quantity['value']:.4g}"), 0, quantity["unit"])
+@cache
+def _bundled_outputs(method: str) -> Mapping[str, Output]:
+    """For results that store none. The method itself, which is slow to import, is not loaded."""
+    folder = method.replace("-", "_")
+    with suppress(ImportError):
+        if folder.isidentifier():
+            return dict(import_module(f"bench.methods.{folder}.outputs").OUTPUTS)
+    return {}
+
+
+def _stated(output: Output, value: float, u: float | None = None) -> str:
+    """With no `u`, to four digits."""
+    value = output.as_shown(value)
+    if u is None:
+        value, u = float(f"{value:.4g}"), 0.0
+    return f"{output.symbol} = {format_quantity(value, output.scale * u, output.shown_unit)}"
 
 
 def _store_knows_better(entry: Entry, names: list[str]) -> bool:

@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bench.methods import UnknownMethodError
 from bench.methods.contract import Evidence
 from bench.report.about import About
 from bench.report.result_files import RESULTS, read_results
 from bench.results.analysis import analyse_folder
+from bench.results.stored import about_stored, stored_results
 from bench.store.database import folder_of, holds_run
+from bench.store.reader import StoreReader
+from bench.store.revisions import revision_of
 from metrology.errors import InputError
 from metrology.results import Results
 
@@ -19,7 +23,7 @@ class Opened:
     about: About
     results: Results
     evidence: Evidence[Any] | None = None
-    """Only a run keeps it."""
+    """Only a run keeps it, and only its method can read it."""
 
     @property
     def origin(self) -> str:
@@ -36,7 +40,14 @@ def open_folder(path: Path, revision: int | None = None, trials: int | None = No
     if folder.is_file():
         raise InputError(f"{path} is a file: analyze it, and give the folder of its results")
     if holds_run(folder):
-        analysis = analyse_folder(folder, trials, revision)
+        try:
+            analysis = analyse_folder(folder, trials, revision)
+        except UnknownMethodError:
+            with StoreReader.open(folder) as store:
+                about = about_stored(store, revision_of(store, revision))
+            if stored := stored_results(folder, about):
+                return Opened(folder, *stored)
+            raise
         return Opened(folder, analysis.about, analysis.results, analysis.evidence)
     if revision is not None:
         raise InputError(f"{folder} holds no run, and only a run keeps its revisions")

@@ -24,6 +24,8 @@ def about_files(recipe: RecipeFile, bench: BenchFile | None) -> About:
         notes=recipe.recipe.notes,
         bench=bench.general.name if bench else "",
         settings=settings,
+        outputs=recipe.method.outputs,
+        flags=recipe.method.flags,
     )
 
 

@@ -12,6 +12,7 @@ from metrology.microcalorimeter.assumptions import Assumptions, Way
 from metrology.microcalorimeter.cycles import Cycle, Run
 from metrology.microcalorimeter.drift import Repeatability, repeatability_of
 from metrology.microcalorimeter.estimators import NAMES, efficiency
+from metrology.microcalorimeter.flags import FLAGS
 from metrology.microcalorimeter.joint.efficiency import JOINT, Joint
 from metrology.microcalorimeter.joint.verdict import remark_on_trace, unstated
 from metrology.microcalorimeter.point import Frequency, PointAnalysis
@@ -26,11 +27,11 @@ from metrology.microcalorimeter.stretches import (
     stretches_of,
 )
 from metrology.microcalorimeter.zero import lf_response
+from metrology.outputs import flags_of
 from metrology.records import Record
 from metrology.results import Point, Results
 
 EFFICIENCIES = (JOINT, "calibration_factor", "svm.efficiency", "mvm.efficiency")
-_ROUTINE = ("mvm_assumptions",)
 _STEADY = 0.1  # K over which the thermostat's reading may range
 
 
@@ -74,7 +75,7 @@ class Calorimetry:
         long_run = self.runs[REPEATABILITY].cycles("fit", Remarks())
         results = Results(details={"asymptotes": way, "lf_check": self._lf_checks()})
         results.details["time_constant"] = own.tau["sensor"].value
-        results.routine_flags.update(_ROUTINE)
+        results.routine_flags = flags_of(FLAGS, "note")
         for hf in self._cold:
             _reject(results, remarks, hf)
         heated = [s for s in (*own.stretches, *self._cold) if (s.origin, s.power) == (OWN, "hf")]
@@ -157,7 +158,7 @@ class Calorimetry:
                 )
         for point in results.points:
             point.flags = remarks.flags(point.quantities["frequency"].value)
-        warnings, notes = remarks.sentences(_ROUTINE)
+        warnings, notes = remarks.sentences(results.routine_flags)
         results.warnings += warnings
         results.notes += notes
         if not results.points and not results.warnings:

@@ -8,13 +8,15 @@ import numpy as np
 from metrology.errors import AnalysisError, InputError, OutOfRangeError
 from metrology.module_model.fit import READINGS, Fit, fit
 from metrology.module_model.model import ModuleModel
+from metrology.outputs import flags_of
 from metrology.results import Point, Results
 from metrology.tem.error_sum import ErrorSum
+from metrology.tem.flags import FLAGS
 from metrology.tem.heat import face_errors
 from metrology.tem.run import PhysicalRun, RunModel
 
 MISSES = "misses_model"
-STILL_TRUE = {"off_target", "unmatched", "delta_t_uncertain"}
+STILL_TRUE = flags_of(FLAGS, "caution")
 """Flags of points whose values hold, within their uncertainties."""
 _HOT_FACES = (300.15, 323.15)  # as data sheets have them
 
@@ -44,8 +46,8 @@ def add_model(results: Results, run: RunModel) -> None:
         if point.step in found.missed:
             point.flags.append(MISSES)
             results.warnings.append(
-                f"{point.step} is flagged {MISSES}: it misses the smooth α(T), R(T) and Θ(T) that "
-                "the other points share, and the model leaves it out."
+                f"{point.step} is flagged {MISSES}: {FLAGS[MISSES].meaning}, "
+                "and the model leaves it out."
             )
 
 

@@ -3,11 +3,14 @@
 import numpy as np
 
 from metrology.arrays import Array
+from metrology.outputs import Flag
 from metrology.results import Results
 from metrology.steady.fit import TO_SEPARATE, VoltageFit, fit_voltage, might_be_a_load
 from metrology.steady.generator import levels, load_line
 from metrology.steady.model import LOOSE, NOISE, Heat, heat_residuals, propagate
 from metrology.steady.points import SteadyPoints, Tolerances
+
+FLAGS = {"max_power_extrapolated": Flag("the loads do not span the matched one", "note")}
 
 __all__ = ["SteadyPoints", "Tolerances", "analyse_steady", "as_counted"]
 
@@ -138,7 +141,7 @@ def _add_load_lines(
 ) -> None:
     lines = (load_line(points, fit, rows, tolerances, trials) for rows in levels(points, fit))
     results.points = [line for line in lines if line]
-    results.routine_flags.add("max_power_extrapolated")
+    results.heed(FLAGS)
     found = [point.quantities["resistance"] for point in results.points]
     if found and max(r.low for r in found) > 1.02 * min(r.high for r in found):
         results.warnings.append(

@@ -14,24 +14,11 @@ from metrology.sensors import lm35
 from metrology.settings import Ratio, Settings, TemperatureDifference
 from metrology.tem.apparatus import Apparatus, is_room
 from metrology.tem.equations import PARAMETERS
+from metrology.tem.flags import FLAGS
 from metrology.tem.heat import USUAL_DRIFT
 from metrology.tem.paper import evaluate_paper
 from metrology.tem.run import PhysicalRun, RunModel, point_readings
 
-FLAGS = {
-    "not_settled": "a time-out or a limit came before steady state on target",
-    "off_target": "measured T_c or ΔT is further from its target than the recipe allows",
-    "delta_t_uncertain": "u(ΔT)/ΔT is above the recipe's limit",
-    "unmatched": "a plate lies outside the matched range, so its full tolerance applies",
-    "energy_balance": "heat flows and electrical power disagree: check how the stack is mounted",
-    "stimuli_disagree": "the small signal and the sweep differ in R: look for interference",
-    "sensor_drift": "a sensor has moved since it was checked, and may have been wrong here",
-    "inconsistent": "it does not fit the other points: a sensor may have frozen or come loose",
-    "misses_model": "it misses the smooth α(T), R(T) and Θ(T) that the other points share",
-    "suspect": "a check of the whole run failed, and it cannot be told which points are sound",
-    "cold_junction": "the cold junction reads outside 2 to 50 °C: unless that is so, all is wrong",
-    "not_physical": "α, R or Θ is not positive: check the wiring and the table's columns",
-}
 _ISOTHERMAL_VOLTAGE = 5e-3  # about 0.1 K across a usual module
 
 
@@ -78,6 +65,7 @@ def analyse(
         results.notes += _notes(run) if results.points else []
     else:
         results.routine_flags.add("delta_t_uncertain")
+    results.explain(FLAGS)
     results.warnings += _warnings(results.points, records, run, options)
     if then:
         then(results, run)
@@ -168,11 +156,6 @@ def _warnings(
     points: Sequence[Point], records: Sequence[Record], run: RunModel, options: AnalysisOptions
 ) -> list[str]:
     warnings = [
-        f"{count} of {len(points)} points are flagged {flag}: {meaning}."
-        for flag, meaning in FLAGS.items()
-        if (count := sum(flag in point.flags for point in points))
-    ]
-    warnings += [
         f"{record.step}: {record.meta['limit']}"
         for record in of_kind(records, "steady")
         if record.meta.get("limit")

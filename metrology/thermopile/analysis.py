@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from metrology.errors import AnalysisError
+from metrology.outputs import flags_of
 from metrology.records import Record, by_step
 from metrology.results import Point, Results
 from metrology.settings import Settings
@@ -22,6 +23,7 @@ from metrology.thermopile.calibration import (
 )
 from metrology.thermopile.consistency import judge
 from metrology.thermopile.curve import Curve, fit_curve
+from metrology.thermopile.flags import FLAGS
 from metrology.thermopile.offset import offset_voltage
 from metrology.thermopile.optimum import AS_DESCRIBED, ErrorModel
 from metrology.thermopile.point import Scatter, average, pooled_scatter, quantities
@@ -50,7 +52,7 @@ def analyse(
     meant: Sequence[float],
 ) -> Results:
     """`meant` holds the mean temperatures that the recipe asks for."""
-    results = Results(routine_flags={"bath_limited", "curve_limited"})
+    results = Results(routine_flags=flags_of(FLAGS, "note"))
     if fault := wiring_fault(readings_of(records, *STAGES), apparatus):
         raise AnalysisError(fault)
     for group in _repeats(records):

@@ -1,7 +1,7 @@
 """What a power sensor's certificate states."""
 
 from bench.methods.contract import Evidence
-from bench.report.certificate.statement import Column, Statement
+from bench.report.certificate.statement import Statement
 from metrology.microcalorimeter.joint.efficiency import JOINT
 from metrology.microcalorimeter.stretches import name_frequency
 from metrology.results import Results
@@ -31,10 +31,6 @@ def statement(evidence: Evidence[MicrocalorimeterRecipe], results: Results) -> S
         f"{found}.",
         f"η is the power at {reference} over the absorbed RF power that gives the same output."
         + " K = η·(1 − |Γ|²) refers it to the incident power." * bool(fitted),
-        [
-            Column("frequency", "Frequency", "f", "GHz", 1e-9),
-            Column(JOINT if fitted else "svm.efficiency", "Effective efficiency", "η", ""),
-            Column("calibration_factor", "Calibration factor", "K", ""),
-        ],
+        ["frequency", JOINT if fitted else "svm.efficiency", "calibration_factor"],
         conditions,
     )

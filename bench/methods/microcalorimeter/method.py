@@ -7,14 +7,17 @@ from typing import Any, ClassVar, TypeVar
 
 from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
-from bench.methods.microcalorimeter import report
+from bench.methods.microcalorimeter import certificate, report
 from bench.methods.microcalorimeter import table as microcalorimeter_table
+from bench.methods.microcalorimeter.outputs import OUTPUTS, SOURCES
 from bench.methods.microcalorimeter.reflection import read_reflection
 from bench.report.blocks import Section, Table
+from bench.report.certificate.statement import Statement
 from metrology.errors import InputError
 from metrology.microcalorimeter.analysis import Calorimetry
 from metrology.microcalorimeter.assumptions import Assumptions
 from metrology.microcalorimeter.corrections import Corrections, covers, last_reflection
+from metrology.microcalorimeter.flags import FLAGS
 from metrology.microcalorimeter.stretches import name_frequency
 from metrology.records import Record
 from metrology.results import Results
@@ -44,6 +47,9 @@ class Microcalorimeter(Experiment[MicrocalorimeterRecipe, MicrocalorimeterWiring
     Recipe = MicrocalorimeterRecipe
     Wiring = MicrocalorimeterWiring
     Simulation = PlantSettings
+    outputs = OUTPUTS
+    flags = FLAGS
+    sources = SOURCES
     level_units: ClassVar[Mapping[str, str]] = {
         "thermopile": "V",
         "sensor_output": "V",
@@ -149,6 +155,9 @@ class Microcalorimeter(Experiment[MicrocalorimeterRecipe, MicrocalorimeterWiring
         self, evidence: Evidence[MicrocalorimeterRecipe], results: Results
     ) -> list[Section]:
         return report.sections(_calorimetry(evidence), results)
+
+    def statement(self, evidence: Evidence[MicrocalorimeterRecipe], results: Results) -> Statement:
+        return certificate.statement(evidence, results)
 
 
 def _changed(settings: S, **keys: Any) -> S:

@@ -1,16 +1,10 @@
 """What a Seebeck sample's certificate states."""
 
 from bench.methods.contract import Evidence
-from bench.methods.seebeck.figures import SHOWN
-from bench.report.certificate.statement import Column, Statement
+from bench.methods.seebeck.outputs import OUTPUTS
+from bench.report.certificate.statement import Statement
 from metrology.results import Results
 from sequences.seebeck.recipe import SeebeckRecipe
-
-_WORDS = {
-    "seebeck": "Seebeck coefficient",
-    "resistivity": "Resistivity",
-    "power_factor": "Power factor",
-}
 
 
 def statement(evidence: Evidence[SeebeckRecipe], results: Results) -> Statement:
@@ -34,10 +28,7 @@ def statement(evidence: Evidence[SeebeckRecipe], results: Results) -> Statement:
             if wiring.probes.correct
             else "It is not corrected for the probes' thermal contact; U allows for that bias."
         ),
-        [
-            Column("temperature", "Temperature", "T", "K"),
-            *(Column(name, words, *SHOWN[name]) for name, words in _WORDS.items()),
-        ],
+        list(OUTPUTS),
         {name: text for name, text in conditions.items() if text},
         standards=[wiring.current.source] if resistive and wiring.current else [],
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from bench.methods.seebeck.outputs import OUTPUTS
 from bench.report.blocks import Figure
 from bench.report.figures import band, plot, series
 from metrology.arrays import Array
@@ -12,17 +13,11 @@ from metrology.seebeck.apparatus import PAIR_NAMES
 from metrology.seebeck.sample import Certificate
 from metrology.seebeck.sweep import Sweep
 
-SHOWN = {
-    "seebeck": ("S", "µV/K", 1e6),
-    "resistivity": ("ρ", "µΩ·m", 1e6),
-    "power_factor": ("S²/ρ", "mW/(m·K²)", 1e3),
-}
-
 
 def against_temperature(
     name: str, points: Sequence[Point], certificate: Certificate | None = None
 ) -> Figure:
-    symbol, unit, scale = SHOWN[name]
+    symbol, scale = OUTPUTS[name].symbol, OUTPUTS[name].scale
     traces = []
     if certificate:
         kelvin, value, expanded = np.array(
@@ -42,7 +37,7 @@ def against_temperature(
             trace["error_y"]["arrayminus"] = (scale * (value - low)).tolist()
             traces.append(trace)
     caption = f"{symbol}, with its 95 % interval."
-    return plot(caption, traces, "temperature, K", f"{symbol}, {unit}", wide=name == "seebeck")
+    return plot(caption, traces, "temperature, K", OUTPUTS[name].heading, wide=name == "seebeck")
 
 
 def _is_again(point: Point) -> bool:

@@ -5,13 +5,16 @@ from typing import Any, ClassVar
 
 from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
-from bench.methods.seebeck import report
+from bench.methods.seebeck import certificate, report
 from bench.methods.seebeck import table as seebeck_table
+from bench.methods.seebeck.outputs import OUTPUTS, SOURCES
 from bench.report.blocks import Section, Table
+from bench.report.certificate.statement import Statement
 from metrology.records import Record
 from metrology.results import Results
 from metrology.seebeck.analysis import analyse
 from metrology.seebeck.apparatus import LEADS, POSITIVE
+from metrology.seebeck.flags import FLAGS
 from sequences.equipment import Archive, Equipment, Finding
 from sequences.plan import Procedure
 from sequences.seebeck.procedure import SeebeckProcedure
@@ -32,6 +35,9 @@ class Seebeck(Experiment[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
     Recipe = SeebeckRecipe
     Wiring = SeebeckWiring
     Simulation = SeebeckPlantSettings
+    outputs = OUTPUTS
+    flags = FLAGS
+    sources = SOURCES
     level_units: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("stage", "sample", "hot", "cold", "delta_t"), "K"),
         "voltage": "V",
@@ -70,6 +76,9 @@ class Seebeck(Experiment[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
 
     def sections(self, evidence: Evidence[SeebeckRecipe], results: Results) -> list[Section]:
         return report.sections(evidence, results)
+
+    def statement(self, evidence: Evidence[SeebeckRecipe], results: Results) -> Statement:
+        return certificate.statement(evidence, results)
 
     def draw_device(self, settings: SeebeckPlantSettings, world: World) -> SeebeckPlantSettings:
         drawn = {"departure": world.errors("seebeck/bar").uniform(-_DEPARTURE, _DEPARTURE)}

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from bench.methods.contract import Evidence
 from bench.methods.seebeck import figures
-from bench.methods.seebeck.figures import SHOWN
+from bench.methods.seebeck.outputs import OUTPUTS
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars
-from bench.report.numbers import interval, plus_minus
+from bench.report.numbers import plus_minus, shown_interval, shown_value
 from metrology.records import of_kind
 from metrology.results import Point, Results
 from metrology.seebeck.apparatus import Probes
@@ -25,16 +25,13 @@ def headline(results: Results) -> Table:
     rows = []
     for point in results.points:
         found, seebeck = point.quantities, point.quantities["seebeck"]
-        cells = [
-            plus_minus(found[name].value, found[name].u, SHOWN[name][2]) if name in found else ""
-            for name in names
-        ]
-        cells.insert(1, interval(seebeck.low, seebeck.high, seebeck.u, 1e6))
+        cells = [shown_value(found[n], OUTPUTS[n]) if n in found else "" for n in names]
+        cells.insert(1, shown_interval(seebeck, OUTPUTS["seebeck"]))
         kelvin = plus_minus(found["temperature"].value, found["temperature"].u)
         rows.append([kelvin, *cells, " ".join(point.flags)])
-    headings = [f"{SHOWN[name][0]} ± u" for name in names]
+    headings = [f"{OUTPUTS[name].symbol} ± u" for name in names]
     headings.insert(1, "S, 95 % interval")
-    units = ", ".join(f"{SHOWN[name][0]} in {SHOWN[name][1]}" for name in names)
+    units = ", ".join(f"{OUTPUTS[name].symbol} in {OUTPUTS[name].shown}" for name in names)
     caption = f"T in K, {units}. u is the standard uncertainty. S is absolute."
     return Table(["T ± u", *headings, "Flags"], rows, caption)
 
@@ -58,7 +55,8 @@ def sections(evidence: Evidence[SeebeckRecipe], results: Results) -> list[Sectio
 
 
 def _present(points: Sequence[Point]) -> list[str]:
-    return [name for name in SHOWN if any(name in point.quantities for point in points)]
+    names = (name for name, output in OUTPUTS.items() if not output.place)
+    return [name for name in names if any(name in point.quantities for point in points)]
 
 
 def _at(point: Point) -> str:
@@ -111,7 +109,7 @@ def _budget(points: Sequence[Point], probes: Probes) -> Blocks:
     ]
     for name in _present(points)[:2]:
         budgets = {_at(p): p.quantities[name].budget for p in points if name in p.quantities}
-        blocks.append(budget_bars(f"The variance of {SHOWN[name][0]}, by source.", budgets))
+        blocks.append(budget_bars(f"The variance of {OUTPUTS[name].symbol}, by source.", budgets))
     return blocks
 
 
@@ -120,9 +118,8 @@ def _resistances(points: Sequence[Point]) -> Table:
     for point in (point for point in points if "resistivity" in point.quantities):
         fast, slow = point.details["resistance"], point.details.get("slow_resistance")
         cells = [f"{1e3 * fast:.5g}", "" if slow is None else f"{slow / fast - 1:+.2%}"]
-        for name in list(SHOWN)[1:]:
-            found = point.quantities[name]
-            cells.append(interval(found.low, found.high, found.u, SHOWN[name][2]))
+        for name in ("resistivity", "power_factor"):
+            cells.append(shown_interval(point.quantities[name], OUTPUTS[name]))
         rows.append([_at(point), *cells])
     headings = ["T", "R, mΩ", "Slower reversal", "ρ, 95 % interval", "S²/ρ, 95 % interval"]
     return Table(headings, rows, "What reversing four times slower adds bounds the Peltier error.")

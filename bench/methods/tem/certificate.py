@@ -1,20 +1,11 @@
 """What a module's certificate states."""
 
 from bench.methods.contract import Evidence
-from bench.methods.tem.names import PARAMETERS
-from bench.report.certificate.statement import Column, Statement
+from bench.methods.tem.outputs import MAIN
+from bench.report.certificate.statement import Statement
 from metrology.results import Results
 from sequences.tem.recipe import TemRecipe
 
-_COLUMNS = (
-    Column("t_cold", "Temperature of the cold face", "T_c", "K"),
-    Column("delta_t", "Temperature difference", "ΔT", "K"),
-    Column("current", "Steady current", "I", "A"),
-    *(
-        Column(f"cs.{name}", *PARAMETERS[name])
-        for name in ("seebeck", "resistance", "thermal_resistance", "zt")
-    ),
-)
 _PROCEDURE = (
     "The Unified Method (Measurement 131 (2019) 751). The module was clamped between two heat-flow "
     "sensors in a climatic chamber, and a steady current held each temperature difference. A short "
@@ -39,7 +30,7 @@ def statement(evidence: Evidence[TemRecipe], results: Results) -> Statement:
     return Statement(
         _PROCEDURE,
         _PHYSICAL.format(1e3 * wiring.leads.resistance) if physical else _PAPER,
-        _COLUMNS,
+        ["t_cold", "delta_t", "current", *(f"cs.{name}" for name in MAIN)],
         {"Thermometers": f"Type {wiring.thermocouples.type} thermocouples"},
         # The thermocouples take their scale from one of the two.
         standards=[wiring.reference_thermometer or wiring.chamber] * physical,

@@ -6,15 +6,19 @@ from typing import Any, ClassVar
 
 from bench.methods.contract import Evidence, RawTable, Truths
 from bench.methods.experiment import Experiment
-from bench.methods.tem import model_report, report
+from bench.methods.tem import certificate, model_report, report
 from bench.methods.tem import table as tem_table
+from bench.methods.tem.compared import ComparedModule
+from bench.methods.tem.outputs import OUTPUTS, SOURCES
 from bench.report.blocks import Section, Table
+from bench.report.certificate.statement import Statement
 from metrology.errors import InputError
 from metrology.module_model.of_run import add_model
 from metrology.records import Record
 from metrology.results import Point, Results
 from metrology.tem.analysis import analyse
 from metrology.tem.equations import PARAMETERS
+from metrology.tem.flags import FLAGS
 from metrology.tem.readings import PLATES
 from sequences.equipment import Archive, Equipment, Finding
 from sequences.plan import Procedure
@@ -35,6 +39,10 @@ class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
     Recipe = TemRecipe
     Wiring = TemWiring
     Simulation = TemPlantSettings
+    outputs = OUTPUTS
+    flags = FLAGS
+    sources = SOURCES
+    compared_type = ComparedModule
     level_units: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("t_cold", "ambient", "cold_junction", *PLATES, "delta_t"), "K"),
         "current": "A",
@@ -79,6 +87,9 @@ class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
     def sections(self, evidence: Evidence[TemRecipe], results: Results) -> list[Section]:
         found = report.sections(evidence, results)
         return [*found[:2], *model_report.sections(results), *found[2:]]
+
+    def statement(self, evidence: Evidence[TemRecipe], results: Results) -> Statement:
+        return certificate.statement(evidence, results)
 
     def truth(self, point: Point, truths: Truths) -> Mapping[str, float]:
         """V_th is the one quantity that wanders visibly, so each stimulus has its own."""

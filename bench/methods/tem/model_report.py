@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bench.methods.tem import model_curves
-from bench.methods.tem.names import PARAMETERS, SOURCES
+from bench.methods.tem.outputs import PARAMETERS, SOURCES
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars
 from bench.report.numbers import interval, plus_minus
@@ -31,7 +31,8 @@ _PREDICTED = {
     "power": "Electrical power, W",
     "cop": "COP",
 }
-_SOURCES = SOURCES | {
+_SOURCES = {
+    **SOURCES.words,
     "temperature_dependence": "change with temperature",
     "model_form": "what the equations neglect",
 }
@@ -111,7 +112,7 @@ def _properties(model: ModuleModel) -> Table:
         found = model.properties(kelvin).quantities
         cells = [plus_minus(q.value, q.u, PARAMETERS[name].scale) for name, q in found.items()]
         rows.append([str(kelvin), *cells])
-    headings = ["T, K", *(PARAMETERS[name].axis for name in found)]
+    headings = ["T, K", *(PARAMETERS[name].heading for name in found)]
     return Table(
         headings, rows, "With the whole module at one temperature, ± standard uncertainty."
     )

@@ -6,15 +6,18 @@ from typing import Any
 
 from bench.methods.contract import Evidence
 from bench.methods.tem import report_raw as tem_raw
-from bench.methods.tem.names import PARAMETERS, SOURCES, name_of, place, position
+from bench.methods.tem.names import name_of, place, position
+from bench.methods.tem.outputs import MAIN, OUTPUTS, PARAMETERS, SOURCES
 from bench.report.blocks import Figure, Section, Table
+from bench.report.declared import meanings
 from bench.report.figures import budget_bars, grid_map, plot, series
-from bench.report.numbers import plus_minus
+from bench.report.numbers import shown_value
 from metrology.results import Point, Quantity, Results
 from metrology.rounding import format_quantity
-from metrology.tem.analysis import FLAGS, relative
+from metrology.tem.analysis import relative
+from metrology.tem.flags import FLAGS
 
-_MAIN = ("seebeck", "resistance", "thermal_resistance", "zt")
+_PLACES = ("t_cold", "delta_t")
 _SHORT = 10
 _MOST_SOURCES = 13  # that a chart's colours can tell apart
 _MEASURAND = (
@@ -38,23 +41,22 @@ def headline(results: Results) -> Table:
         points = ends[:: -(-len(ends) // _SHORT)]
         note = f" {len(points)} of {len(results.points)} points; the report has all."
     rows = [
-        [f"{point.quantities[name].value:.1f}" for name in ("t_cold", "delta_t")]
-        + [_cell(point, f"cs.{name}") for name in _MAIN]
+        [f"{point.quantities[name].value:.1f}" for name in _PLACES]
+        + [_cell(point, f"cs.{name}") for name in MAIN]
         for point in points
     ]
-    headings = ["T_c, K", "ΔT, K", *(_heading(name) for name in _MAIN)]
+    headings = [OUTPUTS[name].heading for name in (*_PLACES, *(f"cs.{n}" for n in MAIN))]
     return Table(headings, rows, f"From the sweep, ± standard uncertainty.{note}")
 
 
 def sections(evidence: Evidence[Any], results: Results) -> list[Section]:
     if not (points := results.points):
         return []
-    flags = dict.fromkeys(flag for point in points for flag in point.flags)
     measurand = _MEASURAND.format(1e3 * evidence.wiring.leads.resistance)
     physical = results.details["error_model"] == "physical"
     return [
         Section("Result", [_overview(points), *[measurand] * physical, *_maps(points)]),
-        Section("Every point", [_table(points, "cs"), *(f"{f}: {FLAGS[f]}." for f in flags)]),
+        Section("Every point", [_table(points, "cs"), *meanings(FLAGS, results)]),
         Section("What limits each result", [_advice(results), *_budgets(points)]),
         Section("Uncertainty against ΔT", _against_delta_t(points)),
         Section("The small signal beside the sweep", [*_agreement(results), _table(points, "ss")]),
@@ -62,18 +64,13 @@ def sections(evidence: Evidence[Any], results: Results) -> list[Section]:
     ]
 
 
-def _heading(parameter: str) -> str:
-    return PARAMETERS[parameter].axis
-
-
 def _cell(point: Point, name: str) -> str:
-    quantity, label = point.quantities[name], PARAMETERS.get(name.partition(".")[2])
-    return plus_minus(quantity.value, quantity.u, label.scale if label else 1.0)
+    return shown_value(point.quantities[name], OUTPUTS[name])
 
 
 def _overview(points: Sequence[Point]) -> Table:
     rows = []
-    for name in _MAIN:
+    for name in MAIN:
         found = sorted((p.quantities[f"cs.{name}"] for p in points), key=lambda q: q.value)
         ends = [format_quantity(q.value, q.u, q.unit) for q in (found[0], found[-1])]
         shares = [100 * relative(q) for q in found]
@@ -93,9 +90,9 @@ def _maps(points: Sequence[Point]) -> list[Figure]:
             delta_t,
             t_cold,
             [point.quantities[f"cs.{name}"].value * PARAMETERS[name].scale for point in points],
-            ("ΔT, K", "T_c, K", _heading(name)),
+            ("ΔT, K", "T_c, K", PARAMETERS[name].heading),
         )
-        for name in _MAIN
+        for name in MAIN
         if len(points) > 1
     ]
 
@@ -104,7 +101,8 @@ def _table(points: Sequence[Point], stimulus: str) -> Table:
     names = ["t_cold", "delta_t", "current", *(f"{stimulus}.{name}" for name in PARAMETERS)]
     flagged = any(point.flags for point in points)
     rows = [[*(_cell(p, n) for n in names), *[" ".join(p.flags)] * flagged] for p in points]
-    headings = ["T_c, K", "ΔT, K", "I, A", *map(_heading, PARAMETERS), *["Flags"] * flagged]
+    shown = [*(OUTPUTS[name] for name in (*_PLACES, "current")), *PARAMETERS.values()]
+    headings = [*(output.heading for output in shown), *["Flags"] * flagged]
     return Table(headings, rows, f"By the {_STIMULI[stimulus]}, ± standard uncertainty.")
 
 
@@ -115,7 +113,8 @@ def _advice(results: Results) -> Table:
         quantity = point.quantities[name]
         if name.startswith("cs.") or name == "delta_t":
             now, then = (100 * u / abs(quantity.value) for u in (quantity.u, advice["u_if_halved"]))
-            source = f"{SOURCES[advice['source']]} ({100 * advice['share']:.0f} % of the variance)"
+            words = SOURCES.words[advice["source"]]
+            source = f"{words} ({100 * advice['share']:.0f} % of the variance)"
             rows.append([name_of(name), place(point), source, f"{now:.2g} %", f"{then:.2g} %"])
     headings = ["Quantity", "Least certain at", "Limited by", "u now", "u with that halved"]
     return Table(headings, rows)
@@ -147,7 +146,8 @@ def _budgets(points: Sequence[Point]) -> list[Figure]:
 
 def _lumped(quantity: Quantity, leading: Sequence[str]) -> dict[str, float]:
     rest = sum(share for source, share in quantity.budget.items() if source not in leading)
-    return {SOURCES[s]: quantity.budget.get(s, 0.0) for s in leading} | {"smaller sources": rest}
+    shares = SOURCES.in_words({source: quantity.budget.get(source, 0.0) for source in leading})
+    return shares | {"smaller sources": rest}
 
 
 def _against_delta_t(points: Sequence[Point]) -> list[Figure]:

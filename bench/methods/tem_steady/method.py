@@ -2,26 +2,16 @@
 
 from bench.methods.contract import Evidence, Method, RawTable
 from bench.methods.tem_steady.figures import fit_figures, generator_figures
+from bench.methods.tem_steady.outputs import OUTPUTS, SOURCES
 from bench.methods.tem_steady.table import read_points
 from bench.report.blocks import Section, Table
 from bench.report.figures import budget_bars
-from bench.report.numbers import interval, plus_minus
+from bench.report.numbers import shown_interval, shown_value
 from metrology.records import Record
 from metrology.results import Quantity, Results
-from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady, as_counted
+from metrology.steady.analysis import FLAGS, SteadyPoints, Tolerances, analyse_steady, as_counted
 from sequences.recipe import Recipe
 
-_TITLES = {
-    "resistance": "Resistance R",
-    "seebeck": "Seebeck coefficient α",
-    "thermal_resistance": "Thermal resistance Θ",
-    "zt": "Figure of merit ZT",
-}
-_AT_A_LEVEL = {
-    "open_circuit_voltage": "Open-circuit voltage",
-    "resistance": "Internal resistance",
-    "max_power": "Greatest power",
-}
 _TRIALS = 100_000
 _MODEL = (
     "U = R·I + α·ΔT, and (q_hot + q_cold)/2 = α·I·T̄ − ΔT/Θ where heat flows are given. "
@@ -45,6 +35,9 @@ class TemSteady(Method[SteadyRecipe]):
     name = "tem-steady"
     title = "Thermoelectric module, from steady points"
     Recipe = SteadyRecipe
+    outputs = OUTPUTS
+    flags = FLAGS
+    sources = SOURCES
 
     def read(self, table: RawTable, recipe: SteadyRecipe) -> tuple[list[Record], list[str]]:
         columns, notes = read_points(table, recipe.open_circuit)
@@ -55,12 +48,13 @@ class TemSteady(Method[SteadyRecipe]):
         return analyse_steady(_points(evidence), evidence.recipe.tolerances, trials)
 
     def headline(self, results: Results) -> Table:
-        rows = [_row(_TITLES[name], quantity) for name, quantity in results.summary.items()]
+        rows = [_row(_title(name), name, results.summary) for name in results.summary]
         for point in results.points:
             level = f"at ΔT = {point.quantities['delta_t'].value:.1f} K"
-            for name, title in _AT_A_LEVEL.items():
+            for name in ("open_circuit_voltage", "resistance", "max_power"):
+                title = "Internal resistance" if name == "resistance" else OUTPUTS[name].words
                 beyond = " (extrapolated)" * (name == "max_power" and bool(point.flags))
-                rows.append(_row(f"{title} {level}{beyond}", point.quantities[name]))
+                rows.append(_row(f"{title} {level}{beyond}", name, point.quantities))
         count, mean = results.details["points"], results.details.get("t_mean")
         faces = "" if mean is None else f" at a mean face temperature of {mean:.1f} K"
         headings = ["Quantity", "Value ± u", "95 % interval", "Unit"]
@@ -68,7 +62,7 @@ class TemSteady(Method[SteadyRecipe]):
 
     def sections(self, evidence: Evidence[SteadyRecipe], results: Results) -> list[Section]:
         points = as_counted(_points(evidence), results)
-        budgets = {_TITLES[name]: quantity.budget for name, quantity in results.summary.items()}
+        budgets = {_title(name): quantity.budget for name, quantity in results.summary.items()}
         sections = [Section("Result", [self.headline(results)])]
         if results.points:
             sections.append(Section("Generator", [_GENERATOR, *generator_figures(points, results)]))
@@ -83,6 +77,10 @@ def _points(evidence: Evidence[SteadyRecipe]) -> SteadyPoints:
     return SteadyPoints(**evidence.records[0].columns)
 
 
-def _row(title: str, q: Quantity) -> list[str]:
-    scale, unit = {"V/K": (1e3, "mV/K"), "1": (1.0, "")}.get(q.unit, (1.0, q.unit))
-    return [title, plus_minus(q.value, q.u, scale), interval(q.low, q.high, q.u, scale), unit]
+def _title(name: str) -> str:
+    return f"{OUTPUTS[name].words} {OUTPUTS[name].symbol}"
+
+
+def _row(title: str, name: str, quantities: dict[str, Quantity]) -> list[str]:
+    found, output = quantities[name], OUTPUTS[name]
+    return [title, shown_value(found, output), shown_interval(found, output), output.shown_unit]

@@ -1,9 +1,8 @@
 """What a thermopile's certificate states."""
 
 from bench.methods.contract import Evidence
-from bench.report.certificate.statement import Column, Statement
+from bench.report.certificate.statement import Statement
 from metrology.results import Results
-from metrology.units import ZERO_CELSIUS
 from sequences.thermopile.recipe import ThermopileRecipe
 
 _JOINT = "joint.sensitivity"
@@ -22,9 +21,6 @@ def statement(evidence: Evidence[ThermopileRecipe], results: Results) -> Stateme
         f"The sensitivity was found {found}.",
         "S is the slope dV/dT of the whole thermopile's voltage V at the mean temperature T of its "
         "junctions. A small temperature difference about T is V/S.",
-        [
-            Column("t_mean", "Mean temperature", "T", "°C", offset=ZERO_CELSIUS),
-            Column(_JOINT if joint else "sensitivity", "Sensitivity", "S", "µV/K", 1e6),
-        ],
+        ["t_mean", _JOINT if joint else "sensitivity"],
         {"Pairs of junctions": str(evidence.wiring.pairs)},
     )

@@ -5,12 +5,15 @@ from typing import Any, ClassVar
 
 from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
-from bench.methods.thermopile import report
+from bench.methods.thermopile import certificate, report
 from bench.methods.thermopile import table as thermopile_table
+from bench.methods.thermopile.outputs import OUTPUTS, SOURCES
 from bench.report.blocks import Section, Table
+from bench.report.certificate.statement import Statement
 from metrology.records import Record
 from metrology.results import Results
 from metrology.thermopile.analysis import analyse
+from metrology.thermopile.flags import FLAGS
 from sequences.equipment import Archive, Equipment, Finding
 from sequences.plan import Procedure
 from sequences.thermopile.procedure import ThermopileProcedure
@@ -31,6 +34,9 @@ class Thermopile(Experiment[ThermopileRecipe, ThermopileWiring, ThermopilePlantS
     Recipe = ThermopileRecipe
     Wiring = ThermopileWiring
     Simulation = ThermopilePlantSettings
+    outputs = OUTPUTS
+    flags = FLAGS
+    sources = SOURCES
     level_units: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("bath_a", "bath_b", "probe_a", "probe_b", "probe"), "K"),
         "voltage": "V",
@@ -85,6 +91,9 @@ class Thermopile(Experiment[ThermopileRecipe, ThermopileWiring, ThermopilePlantS
 
     def sections(self, evidence: Evidence[ThermopileRecipe], results: Results) -> list[Section]:
         return report.sections(evidence, results)
+
+    def statement(self, evidence: Evidence[ThermopileRecipe], results: Results) -> Statement:
+        return certificate.statement(evidence, results)
 
     def draw_device(
         self, settings: ThermopilePlantSettings, world: World

@@ -8,8 +8,10 @@ from importlib.metadata import version
 from bench.report.about import About
 from bench.report.amendments import amendment
 from bench.report.certificate.form import Calibrated, Form
-from bench.report.certificate.statement import Column, Statement
-from metrology.results import Results
+from bench.report.certificate.statement import Statement
+from bench.report.declared import present
+from metrology.outputs import Output
+from metrology.results import Point, Results
 
 MISSING = "[not given]"
 DRAFT = "DRAFT: not a valid certificate"
@@ -59,9 +61,21 @@ class Certificate:
         return self.form.issued or datetime.datetime.now().astimezone().date()
 
     @property
-    def columns(self) -> list[Column]:
-        points = self.results.points
-        return [c for c in self.statement.columns if any(c.name in p.quantities for p in points)]
+    def points(self) -> list[Point]:
+        """Those with something to state. The summary, if it has, is the last."""
+        every = [*self.results.points, self.results.whole]
+        return [point for point in every if point.quantities.keys() & set(self.statement.outputs)]
+
+    def columns(self, points: Sequence[Point]) -> dict[str, Output]:
+        """What is stated of these points."""
+        found = present(self.about.outputs, [point.quantities for point in points])
+        return {name: found[name] for name in self.statement.outputs if name in found}
+
+    def name_of(self, point: Point) -> str:
+        return point.step or ("the summary" if self.is_summary(point) else "point")
+
+    def is_summary(self, point: Point) -> bool:
+        return point.quantities is self.results.summary
 
     @property
     def conditions(self) -> Mapping[str, str]:

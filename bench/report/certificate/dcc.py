@@ -7,24 +7,14 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from bench.report.certificate.content import MISSING, SCOPE, UNCERTAINTY, Certificate, Standard
 from bench.report.certificate.form import Party, printable
-from bench.report.certificate.statement import PROBABILITY, Column, expanded
+from bench.report.certificate.statement import PROBABILITY, expanded
+from bench.report.certificate.units import digital_si
 from metrology.results import Point, Quantity
 
 _ROOT = {
     "xmlns:dcc": "https://ptb.de/dcc",
     "xmlns:si": "https://ptb.de/si",
     "schemaVersion": "3.3.0",
-}
-_UNITS = {
-    "1": r"\one",
-    "A": r"\ampere",
-    "Hz": r"\hertz",
-    "K": r"\kelvin",
-    "K/W": r"\kelvin\watt\tothe{-1}",
-    "V/K": r"\volt\kelvin\tothe{-1}",
-    "W/(m·K²)": r"\watt\metre\tothe{-1}\kelvin\tothe{-2}",
-    "Ω": r"\ohm",
-    "Ω·m": r"\ohm\metre",
 }
 _NO_COUNTRY = "ZZ"  # which ISO 3166 leaves unassigned
 
@@ -141,12 +131,12 @@ def _measurement(certificate: Certificate) -> Element:
         _node("influenceCondition", _text("name", name), _node("data", _text("text", text)))
         for name, text in certificate.conditions.items()
     )
-    points = [_point(certificate, point) for point in certificate.results.points]
+    points = [_point(certificate, point) for point in certificate.points]
     nothing = _text("name", title), _node("data", _text("text", "There is no result."))
     return _node(
         "measurementResult",
         _text("name", title),
-        _text("description", statement.measurand),
+        _text("description", statement.measurand) if statement.measurand else None,
         _node("usedMethods", method),
         _node("measuringEquipments", *equipment) if equipment else None,
         _node("influenceConditions", *conditions),
@@ -169,16 +159,16 @@ def _equipment(standard: Standard) -> Element:
 
 def _point(certificate: Certificate, point: Point) -> Element:
     doubts = " ".join(certificate.results.doubts(point))
-    stated = [column for column in certificate.columns if column.name in point.quantities]
+    stated = certificate.columns([point]).items()
     return _node(
         "result",
-        _text("name", point.step or "point"),
+        _text("name", certificate.name_of(point)),
         _text("description", f"In doubt: {doubts}") if doubts else None,
-        _node("data", *(_quantity(column, point.quantities[column.name]) for column in stated)),
+        _node("data", *(_quantity(n, output.words, point.quantities[n]) for n, output in stated)),
     )
 
 
-def _quantity(column: Column, quantity: Quantity) -> Element:
+def _quantity(name: str, words: str, quantity: Quantity) -> Element:
     """Unrounded, and labelled with its name in `results.json`."""
     reach, factor = expanded(quantity)
     uncertainty = _node(
@@ -189,12 +179,12 @@ def _quantity(column: Column, quantity: Quantity) -> Element:
     )
     real = _node(
         "si:real",
-        _node("si:label", column.name),
+        _node("si:label", name),
         _node("si:value", _number(quantity.value)),
-        _node("si:unit", _UNITS[quantity.unit]),
+        _node("si:unit", digital_si(quantity.unit)),
         _node("si:measurementUncertaintyUnivariate", uncertainty) if quantity.u else None,
     )
-    return _node("quantity", _text("name", column.words), real)
+    return _node("quantity", _text("name", words), real)
 
 
 def _number(value: float) -> str:

@@ -7,10 +7,11 @@ from typing import Any
 
 from bench.report.certificate.content import MISSING, SCOPE, UNCERTAINTY, Certificate
 from bench.report.certificate.form import Party, printable
-from bench.report.certificate.statement import Column, expanded
+from bench.report.certificate.statement import expanded
 from bench.report.numbers import plus_minus
 from metrology.errors import InputError
-from metrology.results import Quantity
+from metrology.outputs import Output
+from metrology.results import Point, Quantity
 
 _ARCHIVAL = ["a-2b"]
 
@@ -75,7 +76,7 @@ def _content(certificate: Certificate) -> dict[str, Any]:
         "procedure": certificate.statement.procedure,
         "conditions": _pairs(certificate.conditions),
         "measurand": certificate.statement.measurand,
-        "results": _results(certificate),
+        "results": _tables(certificate),
         "uncertainty": UNCERTAINTY,
         "remarks": list(certificate.remarks()),
         "traceability": form.traceability or MISSING,
@@ -101,32 +102,45 @@ def _party(party: Party) -> str:
     return "\n".join(filter(None, [name or MISSING, party.address or MISSING, party.email]))
 
 
-def _results(certificate: Certificate) -> dict[str, Any]:
-    columns, results = certificate.columns, certificate.results
-    doubts = [" ".join(results.doubts(point)) for point in results.points]
-    doubted = any(doubts)
-    rows = [
-        [*(_cell(point.quantities.get(c.name), c) for c in columns), *[doubt] * doubted]
-        for point, doubt in zip(results.points, doubts, strict=True)
-    ]
-    factors = []
-    for column in columns:
-        found = (point.quantities.get(column.name) for point in results.points)
-        ks = [expanded(quantity)[1] for quantity in found if quantity and quantity.u]
-        ends = dict.fromkeys(f"{end(ks):.2f}" for end in (min, max) if ks)
-        factors.append(f"k = {' to '.join(ends)}" if ks else "")
-    return {
-        "headings": [[c.symbol, c.unit] for c in columns] + [["In doubt", ""]] * doubted,
-        "rows": rows,
-        "factors": factors + [""] * doubted,
-        "key": [[column.symbol, column.words] for column in columns],
-    }
+def _tables(certificate: Certificate) -> list[dict[str, Any]]:
+    """One for the points, and one for the whole run."""
+    points = [point for point in certificate.points if not certificate.is_summary(point)]
+    summary = [point for point in certificate.points if certificate.is_summary(point)]
+    return [_table(certificate, group) for group in (points, summary) if group]
 
 
-def _cell(quantity: Quantity | None, column: Column) -> str:
+def _table(certificate: Certificate, points: list[Point]) -> dict[str, Any]:
+    outputs = certificate.columns(points)
+    symbols = [output.symbol for output in outputs.values()]
+    columns, key = [], []  # a column is its heading, its unit, its cells, and its range of k
+    if certificate.is_summary(points[0]):
+        columns.append(["", "", "The whole run", ""])
+    elif not any(output.place for output in outputs.values()):
+        columns.append(["Point", "", *map(certificate.name_of, points), ""])
+    for name, output in outputs.items():
+        found = [point.quantities.get(name) for point in points]
+        symbol = output.symbol if symbols.count(output.symbol) == 1 else output.label
+        cells = [_cell(quantity, output) for quantity in found]
+        columns.append([symbol, output.shown_unit, *cells, _coverage_factors(found)])
+        key.append([symbol, output.words])
+    doubts = [" ".join(certificate.results.doubts(point)) for point in points]
+    if any(doubts):
+        columns.append(["In doubt", "", *doubts, ""])
+    names, units, *rows, factors = zip(*columns, strict=True)
+    headings = list(zip(names, units, strict=True))
+    return {"headings": headings, "rows": rows, "factors": factors, "key": key}
+
+
+def _coverage_factors(found: list[Quantity | None]) -> str:
+    ks = [expanded(quantity)[1] for quantity in found if quantity and quantity.u]
+    ends = dict.fromkeys(f"{end(ks):.2f}" for end in (min, max) if ks)
+    return f"k = {' to '.join(ends)}" if ks else ""
+
+
+def _cell(quantity: Quantity | None, output: Output) -> str:
     if quantity is None:
         return "–"
-    value = quantity.value - column.offset
+    value = output.as_shown(quantity.value)
     if not quantity.u:
-        return f"{value * column.scale:.9g}"
-    return plus_minus(value, expanded(quantity)[0], column.scale).replace("-", "−")
+        return f"{value:.9g}"
+    return plus_minus(value, output.scale * expanded(quantity)[0]).replace("-", "−")

@@ -1,4 +1,4 @@
-"""What a method states on a certificate. Each has a `certificate.statement(evidence, results)`."""
+"""What a method states on a certificate."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,27 +9,13 @@ PROBABILITY = 0.95
 
 
 @dataclass(frozen=True)
-class Column:
-    """One quantity of every point."""
-
-    name: str
-    """As in `results.json`."""
-    words: str
-    symbol: str
-    unit: str
-    """On paper. The XML is in SI."""
-    scale: float = 1.0
-    offset: float = 0.0
-    """Taken from the SI value before it is scaled."""
-
-
-@dataclass(frozen=True)
 class Statement:
     procedure: str
     """How it was measured, for the customer."""
     measurand: str
     """What exactly the values are."""
-    columns: Sequence[Column]
+    outputs: Sequence[str]
+    """The names of those that it states, where the run has them."""
     conditions: Mapping[str, str] = field(default_factory=dict)
     standards: Sequence[str] = ()
     """Instruments other than meters on whose calibration the results rest, by name."""

@@ -109,8 +109,8 @@
 = Results
 #block(sticky: true, c.measurand)
 
-#let r = c.results
-#if r.rows.len() == 0 [There is no result.] else {
+#if c.results.len() == 0 [There is no result.]
+#for r in c.results {
   block(breakable: r.rows.len() > 12, {
     set text(size: if r.headings.len() > 5 { 8.5pt } else { 9.5pt })
     table(

@@ -8,9 +8,9 @@ from string import ascii_uppercase
 from bench.report.about import About
 from bench.report.result_files import refuse_unfit, write_outputs
 from bench.results.comparison import report
-from bench.results.comparison.errors import Side
 from bench.results.comparison.pair import Pair, hold_against
-from bench.results.comparison.terms import LEVELS, TERMS
+from bench.results.comparison.sharing import LEVELS
+from bench.results.comparison.side import Side, side_of
 from bench.results.opening import Opened, open_folder, refuse_over
 from metrology.errors import InputError
 from metrology.results import Point, Results
@@ -44,9 +44,7 @@ def compare_runs(runs: Sequence[Opened], shared: str | None = None) -> Compariso
                 f"{runs[0].folder} is of the method '{method}', and {run.folder} of "
                 f"'{run.about.method}': only runs of one method can be compared"
             )
-    if method not in TERMS:
-        raise InputError(f"'{method}' is no measurement; compare takes {', '.join(TERMS)}")
-    sides = [Side(letter, run) for letter, run in zip(ascii_uppercase, runs, strict=False)]
+    sides = [side_of(letter, run) for letter, run in zip(ascii_uppercase, runs, strict=False)]
     pairs = [hold_against(sides[0], side, shared) for side in sides[1:]]
     about = About(
         "compare",
@@ -73,7 +71,8 @@ def _results(sides: Sequence[Side], pairs: Sequence[Pair]) -> Results:
         results.summary |= {f"{letter}.{name}": q for name, q in pair.overall.items()}
         for match in pair.matches:
             ours = match.first.quantities
-            at = {name: replace(ours[name], extra={}) for name in pair.first.terms.conditions}
+            places = [name for name in pair.first.compared.places if name in ours]
+            at = {name: replace(ours[name], extra={}) for name in places}
             found = {f"{letter}.{name}": q for name, q in match.differences.items()}
             results.points.append(
                 Point(at | found, match.doubts, match.first.step, {"run": letter})

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bench.results.comparison.errors import Side
 from bench.results.comparison.sharing import Sharing, sharing
+from bench.results.comparison.side import Side
 from metrology import comparison
+from metrology.compared import Compared
 from metrology.comparison import Change, Verdict
 from metrology.errors import InputError
 from metrology.results import Point, Quantity
@@ -42,18 +43,24 @@ class Pair:
 
 
 def hold_against(first: Side, second: Side, shared: str | None) -> Pair:
-    common, matches = sharing(first.run, second.run, shared), _matches(first, second)
+    common = sharing(first.run, second.run, first.compared.sources, shared)
+    matches = [_match(first, second, *each) for each in _partners(first.compared, second.compared)]
+    alone = len(first.compared.points) + len(second.compared.points) - 2 * len(matches)
+    whole = _match(first, second, first.compared.whole, second.compared.whole)
     changes: dict[str, Change] = {}
-    for name in first.terms.quantities:
-        if both := [m for m in matches if all(_has(p, name) for p in (m.first, m.second))]:
-            changes[name] = _change(first, second, name, both, common.level)
+    for name in first.compared.quantities:
+        among = [whole] if name in whole.first.quantities else matches
+        if both := [m for m in among if all(_has(p, name) for p in (m.first, m.second))]:
+            changes[name] = _change(first.compared, second.compared, name, both, common)
             for match, found in zip(both, changes[name].at_points, strict=True):
                 values = {"first": match.first, "second": match.second}
                 extra = {key: point.quantities[name].value for key, point in values.items()}
                 match.differences[name] = replace(found, extra={**found.extra, **extra})
+    if whole.differences:
+        matches.append(whole)
     if not changes:
-        axes = first.terms.conditions.values()
-        near = next((f", within {a.near:g} K" for a in axes if a.label.endswith(", K")), "")
+        places = first.compared.places.values()
+        near = next((f", within {p.near:g} K" for p in places if p.near and p.unit == "K"), "")
         raise InputError(
             f"{first.run.folder} and {second.run.folder} have no result at the same conditions"
             f"{near}: measure both with one recipe"
@@ -65,7 +72,7 @@ def hold_against(first: Side, second: Side, shared: str | None) -> Pair:
         if each.overall
     }
     warnings = list(common.warnings)
-    if alone := len(first.points) + len(second.points) - 2 * len(matches):
+    if alone:
         warnings.append(f"Points that have no partner, and are only plotted: {alone}")
     if flagged := sum(bool(match.doubts) for match in matches):
         warnings.append(
@@ -79,34 +86,48 @@ def _has(point: Point, name: str) -> bool:
     return found is not None and bool(np.isfinite(found.value + found.u))
 
 
-def _matches(first: Side, second: Side) -> list[Match]:
+def _partners(first: Compared, second: Compared) -> list[tuple[Point, Point]]:
     """The nearest first, and each point once."""
-    candidates = []
-    for i, a in enumerate(first.points):
-        for j, b in enumerate(second.points):
-            gaps = [
-                abs(a.quantities[name].value - b.quantities[name].value) / axis.near
-                for name, axis in first.terms.conditions.items()
-            ]
-            if max(gaps, default=0.0) <= 1:
-                candidates.append((sum(gaps), i, j))
+    candidates = [
+        (gap, i, j)
+        for i, a in enumerate(first.points)
+        for j, b in enumerate(second.points)
+        if (gap := _gap(a, b, first)) is not None
+    ]
     partners: dict[int, int] = {}
     for _, i, j in sorted(candidates):
         if i not in partners and j not in partners.values():
             partners[i] = j
-    matches = []
-    for a, b in ((first.points[i], second.points[partners[i]]) for i in sorted(partners)):
-        flags = dict.fromkeys(first.run.results.doubts(a) + second.run.results.doubts(b))
-        matches.append(Match(a, b, [f for f in flags if f not in first.terms.harmless], {}))
-    return matches
+    return [(first.points[i], second.points[partners[i]]) for i in sorted(partners)]
 
 
-def _change(first: Side, second: Side, name: str, matches: list[Match], level: str) -> Change:
+def _gap(a: Point, b: Point, run: Compared) -> float | None:
+    """None if they are no partners. Where a place does not say how near is near, names decide."""
+    if not run.places.keys() <= b.quantities.keys():
+        return None
+    gaps = [
+        abs(a.quantities[name].value - b.quantities[name].value) / place.near
+        for name, place in run.places.items()
+        if place.near
+    ]
+    by_name = not gaps or len(gaps) < len(run.places)
+    if max(gaps, default=0.0) > 1 or (by_name and a.step != b.step):
+        return None
+    return sum(gaps)
+
+
+def _match(first: Side, second: Side, a: Point, b: Point) -> Match:
+    return Match(a, b, list(dict.fromkeys(first.doubts(a) + second.doubts(b))), {})
+
+
+def _change(
+    first: Compared, second: Compared, name: str, matches: list[Match], common: Sharing
+) -> Change:
     ours, theirs = [match.first for match in matches], [match.second for match in matches]
-    sources, signed = first.terms.shared(level), bool(first.signed and second.signed)
+    sources, signed = common.cancelling(first.sources), first.knows_signs and second.knows_signs
 
     def cancels(cause: Cause) -> bool:
-        return cause.source in sources or (cause.scope == "bench" and level != "nothing")
+        return cause.source in sources or (cause.scope == "bench" and common.level != "nothing")
 
     slopes, u_slopes = first.slopes(name, ours)
     apart = comparison.difference(

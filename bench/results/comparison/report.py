@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from bench.methods.tem.names import SOURCES
 from bench.report.blocks import Figure, Section, Table
+from bench.report.declared import name_ticks
 from bench.report.figures import budget_bars, plot, series
 from bench.report.numbers import plus_minus
-from bench.results.comparison.errors import Side
 from bench.results.comparison.pair import Pair
-from bench.results.comparison.terms import Axis, Terms
+from bench.results.comparison.side import Side
+from metrology.results import Point
 
 _EN = "± standard uncertainty. E_n is the difference over its expanded uncertainty (about 95 %)."
 _SYMBOLS = ("diamond-open", "circle-open", "square-open")
@@ -22,7 +22,7 @@ def heading(pair: Pair) -> str:
 def overall(pair: Pair) -> Table:
     rows = [
         [
-            _symbol(pair.first.terms.quantities[name]),
+            pair.first.compared.quantities[name].label,
             plus_minus(q.value, q.u, 100),
             f"{q.extra['en']:+z.2f}",
             _beyond_one(pair, name),
@@ -36,7 +36,7 @@ def overall(pair: Pair) -> Table:
 
 def verdict(pair: Pair) -> str:
     changed, unclear = (
-        ", ".join(_symbol(pair.first.terms.quantities[name]) for name in names)
+        ", ".join(pair.first.compared.quantities[name].label for name in names)
         for names in (pair.judged("changed"), pair.judged("unclear"))
     )
     if not pair.overall:
@@ -58,10 +58,6 @@ def sections(pairs: Sequence[Pair]) -> list[Section]:
     return found + [Section(f"{pair.name} in detail", list(_details(pair))) for pair in pairs]
 
 
-def _symbol(axis: Axis) -> str:
-    return axis.label.partition(",")[0]
-
-
 def _beyond_one(pair: Pair, name: str) -> str:
     sound = [m.differences[name] for m in pair.matches if name in m.differences and not m.doubts]
     return f"{sum(abs(each.extra['en']) > 1 for each in sound)} of {len(sound)}"
@@ -76,61 +72,70 @@ def _runs(sides: Sequence[Side]) -> Table:
     return Table(["", "Folder", "Device", "Measured", "Status", "SHA-256 begins"], rows)
 
 
-def _position(terms: Terms) -> Axis:
-    axes = list(terms.conditions.values())
-    return axes[0] if len(axes) == 1 else Axis("Mean temperature, K" if axes else "")
-
-
 def _plots(sides: Sequence[Side], pairs: Sequence[Pair]) -> Iterator[Figure]:
     """Each overlay, with its differences beside it."""
-    terms = sides[0].terms
-    across = _position(terms)
-    for name, axis in terms.quantities.items() if terms.conditions else ():
+    first = sides[0].compared
+    across = first.axis
+    named = list({point.step: point for side in sides for point in side.compared.points}.values())
+    numbers = {point.step: number for number, point in enumerate(named)}
+
+    def x_of(side: Side, point: Point) -> float:
+        return across.as_shown(side.compared.position(point)) if across else numbers[point.step]
+
+    for name, axis in first.quantities.items():
+        if name in first.whole.quantities:
+            continue
         values, differences = [], []
         for n, side in enumerate(sides):
-            shown = [(p, p.quantities[name]) for p in side.points if name in p.quantities]
-            x = [across.scale * side.position(point) for point, _ in shown]
-            y = [axis.scale * q.value for _, q in shown]
+            shown = [(p, p.quantities[name]) for p in side.compared.points if name in p.quantities]
+            x = [x_of(side, point) for point, _ in shown]
+            y = [axis.as_shown(q.value) for _, q in shown]
             bars = [axis.scale * (q.high - q.low) / 2 for _, q in shown]
             values.append(series(side.letter, x, y, "markers", colour=n, error=bars))
             if n:  # open, so that it does not hide the first
                 values[-1]["marker"] |= {"symbol": _SYMBOLS[n % len(_SYMBOLS)], "size": 10}
         for n, pair in enumerate(pairs, 1):
             shown = [(m.first, m.differences[name]) for m in pair.matches if name in m.differences]
-            x = [across.scale * pair.first.position(point) for point, _ in shown]
+            x = [x_of(pair.first, point) for point, _ in shown]
             y = [axis.scale * q.value for _, q in shown]
             bars = [axis.scale * q.extra["expanded"] for _, q in shown]
             differences.append(series(pair.name, x, y, "markers", colour=n, error=bars))
         if any(trace["x"] for trace in differences):
-            yield plot("Each run, with its 95 % intervals.", values, across.label, axis.label)
+            x_title = across.heading if across else "point"
+            overlay = plot("Each run, with its 95 % intervals.", values, x_title, axis.heading)
             caption = "Differences. A bar that misses zero has |E_n| above 1."
-            figure = plot(caption, differences, across.label, f"difference in {axis.label}")
+            figure = plot(caption, differences, x_title, f"difference in {axis.heading}")
             figure.layout["yaxis"] |= {
                 "zeroline": True,
                 "zerolinecolor": "#555",
                 "rangemode": "tozero",
             }
-            yield figure
+            for each in (overlay, figure):
+                if not across:
+                    name_ticks(each, named)
+                yield each
 
 
 def _details(pair: Pair) -> Iterator[Table | Figure]:
-    terms = pair.first.terms
-    names = [name for name in terms.quantities if any(name in m.differences for m in pair.matches)]
+    first = pair.first.compared
+    names = [name for name in first.quantities if any(name in m.differences for m in pair.matches)]
     flagged, rows = any(match.doubts for match in pair.matches), []
     for match in pair.matches:
         at = match.first.quantities
-        row = [f"{axis.scale * at[name].value:.4g}" for name, axis in terms.conditions.items()]
+        row = [
+            f"{place.as_shown(at[name].value):.4g}" if name in at else "whole run"
+            for name, place in first.places.items()
+        ] or [match.first.step or "whole run"]
         for name in names:
-            q, scale = match.differences.get(name), terms.quantities[name].scale
+            q, scale = match.differences.get(name), first.quantities[name].scale
             row += [plus_minus(q.value, q.u, scale), f"{q.extra['en']:+z.2f}"] if q else ["–", "–"]
         rows.append([*row, *[" ".join(match.doubts)] * flagged])
-    headings = [axis.label for axis in terms.conditions.values()]
-    headings += [text for name in names for text in (terms.quantities[name].label, "E_n")]
+    headings = [place.heading for place in first.places.values()] or ["Point"]
+    headings += [text for name in names for text in (first.quantities[name].heading, "E_n")]
     caption = f"Differences at the conditions of {pair.first.letter}, {_EN}"
     yield Table([*headings, *["Flags"] * flagged], rows, caption)
-    words = SOURCES if pair.first.run.about.method == "tem" else {}
     budgets = {
-        _symbol(terms.quantities[name]): {words.get(s, s): share for s, share in q.budget.items()}
+        first.quantities[name].label: first.sources.in_words(q.budget)
         for name, q in pair.overall.items()
     }
     if budgets:

@@ -5,6 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from bench.results.opening import Opened
+from metrology.outputs import Sources
+
+LEVELS = ("nothing", "bench", "device", "mounting")
+"""What two runs may have in common. Each includes those before it."""
 
 _CANCELS = {
     "nothing": "No error is taken to cancel.",
@@ -23,10 +27,16 @@ class Sharing:
     reason: str
     warnings: tuple[str, ...] = ()
 
+    def cancelling(self, sources: Sources) -> set[str]:
+        levels = LEVELS[1 : LEVELS.index(self.level) + 1]
+        return {source for level in levels for source in getattr(sources, level)}
 
-def sharing(first: Opened, second: Opened, asked: str | None) -> Sharing:
+
+def sharing(first: Opened, second: Opened, sources: Sources, asked: str | None) -> Sharing:
     unlike, warnings = _other_bench(first, second), []
-    if asked:
+    if not (sources.bench or sources.device or sources.mounting):
+        level, why = "nothing", "The method does not say which errors last, or is not loaded."
+    elif asked:
         level, why = asked, f"--shared {asked} was given."
         if unlike and asked != "nothing" and first.evidence and second.evidence:
             warnings.append(f"Errors are taken to cancel, although {unlike}")

@@ -1,16 +1,22 @@
 """What is exported, as named tables: each a row of headings with units, then rows of cells."""
 
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from bench.methods import UnknownMethodError
 from bench.methods.experiment import Experiment
 from bench.report.about import About
 from bench.report.amendments import amendment
+from bench.report.plain import plain
 from bench.report.result_files import read_results, result_rows
 from bench.results.analysis import analyse_run
+from bench.results.stored import about_stored, stored_results
 from bench.store.database import holds_run
 from bench.store.reader import StoreReader
-from bench.store.revisions import revision_of
+from bench.store.revisions import Revision, revision_of
 from metrology.errors import InputError
 from metrology.results import Results
 
@@ -27,7 +33,11 @@ def gather(folder: Path, revision: int | None = None) -> Sheets:
             raise InputError(f"{folder} holds no run, and only a run keeps its revisions")
         return _of_results(*read_results(folder))
     with StoreReader.open(folder) as store:
-        analysis = analyse_run(store, revision_of(store, revision))
+        wanted = revision_of(store, revision)
+        try:
+            analysis = analyse_run(store, wanted)
+        except UnknownMethodError as absence:
+            return _as_stored(folder, store, wanted, absence)
     sheets = _of_results(analysis.about, analysis.results)
     assert isinstance(analysis.method, Experiment)
     if records := analysis.evidence.records:
@@ -35,6 +45,24 @@ def gather(folder: Path, revision: int | None = None) -> Sheets:
         rows = ([*row, simulated] for row in zip(*columns.values(), strict=True))
         sheets["raw"] = [[*columns, "simulated"], *rows]
     return sheets
+
+
+def _as_stored(
+    folder: Path, store: StoreReader, revision: Revision, absence: UnknownMethodError
+) -> Sheets:
+    """Without the method: its results as they were written, and a row for each reading."""
+    about, units = about_stored(store, revision), store.get("level_units", {})
+    lacking = Results(warnings=[f"No results of these records are stored, and {absence}"])
+    sheets = _of_results(*(stored_results(folder, about) or (about, lacking)))
+    records = revision.records(store)
+    names = list(dict.fromkeys(name for record in records for name in record.columns))
+    headings = [f"{name} [{units[name]}]" if name in units else name for name in names]
+    rows: Rows = [["step", "kind", "record_time [s]", *headings, "simulated"]]
+    for record in records:
+        columns = [plain(np.ravel(record.columns.get(name, []))) for name in names]
+        for cells in zip_longest(*columns):
+            rows.append([record.step, record.kind, record.time, *cells, about.simulated])
+    return sheets | {"records": rows}
 
 
 def _of_results(about: About, results: Results) -> Sheets:
