@@ -101,7 +101,10 @@ def _parts(reading: Reading | float) -> tuple[float, Accuracy | None]:
 
 
 def _finite(name: str, reading: Reading | float) -> Reading | float:
-    value, _ = _parts(reading)
+    try:
+        value, _ = _parts(reading)
+    except (TypeError, ValueError):
+        raise ProcedureError(f"signal '{name}' gave {reading!r:.40}, which is no number") from None
     if not math.isfinite(value):
         raise ReadingError(name, f"the reading is {value}, not a finite number")
     return reading

@@ -14,6 +14,7 @@ from metrology.accuracy import Accuracy
 from metrology.errors import AnalysisError
 from metrology.signals import Readings, readings_of
 from metrology.uncertainty import evaluate, type_b
+from sequences.errors import ProcedureError
 from sequences.plan import Step
 from sequences.recording import Recording
 from tests.sequences.fakes import Toy
@@ -70,6 +71,8 @@ def test_a_reading_that_is_no_number_is_asked_again_and_then_refused():
         recording.read("v", iter([math.nan, 2.0]).__next__)
         with pytest.raises(ReadingError, match="v: the reading is inf"):
             recording.add("v", math.inf)
+        with pytest.raises(ProcedureError, match="signal 'v' gave None"):
+            recording.read("v", lambda: None)
         recording.commit("point")
 
     assert readings_of(stored(measure), "v").values.tolist() == [2.0]
