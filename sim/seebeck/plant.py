@@ -12,12 +12,12 @@ import numpy as np
 from metrology.errors import InputError, OutOfRangeError
 from metrology.records import Record
 from metrology.sensors import pt100
-from sim.faults import SENSOR_KINDS, THERMOMETER_KINDS
+from sim.faults import SENSOR_KINDS, THERMOMETER_KINDS, Fault
 from sim.seebeck.materials import MATERIALS
 from sim.seebeck.network import HOT_PROBE, Network
 from sim.seebeck.sensors import DataSheet, Sensors
 from sim.seebeck.settings import SeebeckPlantSettings
-from sim.seebeck.stage import Stage
+from sim.thermostat import Ripple, SimulatedThermostat
 from sim.twins.bases.dc_source import DcSourceTwin
 from sim.world import Plant, Twin, World
 
@@ -49,6 +49,22 @@ class Layout:
     rate: float
 
 
+def _stage(
+    settings: SeebeckPlantSettings, rate: float, errors: np.random.Generator
+) -> SimulatedThermostat:
+    stage = settings.stage
+    return SimulatedThermostat(
+        settings.room,
+        heating=rate,
+        cooling=rate,
+        lag=stage.lag,
+        sensor_error=stage.sensor_tolerance * errors.uniform(-1, 1),
+        ripples=[Ripple(stage.ripple, errors.uniform(40, 200), errors.uniform(0, math.tau))],
+        ripples_in_standby=True,
+        standby_lag=1800.0,
+    )
+
+
 class SeebeckPlant(Plant):
     def __init__(
         self, settings: SeebeckPlantSettings, sheet: DataSheet, layout: Layout, world: World
@@ -61,7 +77,8 @@ class SeebeckPlant(Plant):
         )
         self._network = Network(settings, world.errors("seebeck/mounting"))
         self._sensors = Sensors(sheet, settings.room, world.errors("seebeck/sensors"))
-        self._stage = Stage(settings.stage, layout.controller, layout.rate, settings.room, world)
+        self._stage = _stage(settings, layout.rate, world.errors("seebeck/stage"))
+        self._controller = layout.controller
         self._tuned_to: float | None = None
         self._seen: deque[tuple[float, ...]] = deque(maxlen=200_000)
         """Time and the contacts' temperatures, whenever the hot thermometer was read."""
@@ -79,29 +96,36 @@ class SeebeckPlant(Plant):
         if source := layout.source:
             self._flowing = self._load(source, 1, "sample", _CURRENT_LEADS, "open_current_contact")
         if controller := layout.controller:
+            self._faults.offer(controller.name, "stuck", "runaway")
             _plug(Terminal(controller), "air_temperature", self._stage.sensed)
 
     def advance(self) -> None:
         now, network, stage = self._world.clock.now(), self._network, self._stage
         if now <= self._time:
             return
-        if stage.target and stage.target != self._tuned_to:
-            self._tuned_to = stage.target
-            network.tune(stage.target)
+        target = getattr(self._controller, "target", None)
+        if target and target != self._tuned_to:
+            self._tuned_to = target
+            network.tune(target)
         count, bar = math.ceil((now - self._time) / _LONGEST_STEP), self._settings.bar
         seconds, amperes = (now - self._time) / count, self._amperes()
         watts = [*(current() ** 2 * ohms for current, ohms in self._heaters), 0.0]
         watts[0] *= "detached_heater" not in self._mistakes
-        kelvin = stage.kelvin
+        kelvin = stage.temperature
         peltier = amperes and amperes * kelvin * self._seebeck(kelvin)
         joule = amperes and amperes**2 * self._ohms(kelvin, bar.length)
         for n in range(1, count + 1):
-            before = stage.kelvin
-            stage.step(seconds, self._time + n * seconds)
-            network.step(seconds, (before + stage.kelvin) / 2, watts, peltier, joule)
+            before = stage.temperature
+            stage.step(seconds, self._time + n * seconds, target, self._stage_fault(target))
+            network.step(seconds, (before + stage.temperature) / 2, watts, peltier, joule)
         self._time = now
-        if bar.anneals_above and stage.kelvin > bar.anneals_above:
+        if bar.anneals_above and stage.temperature > bar.anneals_above:
             self._strength = 0.95 * (1 + bar.departure)
+
+    def _stage_fault(self, target: float | None) -> Fault | None:
+        if self._controller is None or target is None:
+            return None
+        return self._faults.strikes(self._controller.name, "stuck", "runaway")
 
     def truth(self, record: Record) -> Mapping[str, Any]:
         """The material's own values, where the swing of the two ends was centred."""
@@ -170,7 +194,7 @@ class SeebeckPlant(Plant):
 
     def _bead(self, end: int, meter: str) -> float:
         kelvin, around = self._network.kelvin[HOT_PROBE + end], self._network.anchor
-        return self._faults.felt(meter, float(kelvin), around(self._stage.kelvin), _ENDS[end])
+        return self._faults.felt(meter, float(kelvin), around(self._stage.temperature), _ENDS[end])
 
     def _voltage(self, pair: str, meter: str, stray: float, phase: float) -> float:
         network, bar, amperes = self._network, self._settings.bar, self._amperes()

@@ -81,7 +81,7 @@ class TemPlant(Plant):
     def _connect(self, twins: Connections) -> None:
         twins.daq.terminals = self
         twins.daq.transport().pins.room = lambda: self._room.temperature(self._world.clock.now())
-        twins.chamber.air_temperature = lambda: self._air.by_own_sensor
+        twins.chamber.air_temperature = self._air.sensed
         twins.amplifier.gain *= -1 if "amplifier" in self._settings.reversed else 1
         for meter in filter(None, (twins.multimeter, twins.reference)):
             meter.resistance = lambda meter=meter: self._resistance_at(meter)
@@ -105,7 +105,7 @@ class TemPlant(Plant):
         fault = self._world.faults.strikes(chamber.name, "stuck", "runaway")
         if fault is None or fault.kind == "stuck":
             return None if fault else chamber.target
-        ahead = self._air.by_own_sensor + fault.size_or(1.0) * stated.ramp * stated.lag
+        ahead = self._air.sensed() + fault.size_or(1.0) * stated.ramp * stated.lag
         return float(np.clip(ahead, *_CHAMBER_ENDS))
 
     def set_output(self, output: str, volts: float) -> None:

@@ -6,20 +6,23 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
+
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.sensors import pt100
 from metrology.sensors.thermocouple import thermocouple
 from metrology.units import ZERO_CELSIUS
 from sim.faults import SENSOR_KINDS, THERMOMETER_KINDS
-from sim.thermopile.bath import Bath
-from sim.thermopile.settings import ThermopilePlantSettings
+from sim.thermopile.settings import BathModel, ThermopilePlantSettings
+from sim.thermostat import Ripple, SimulatedThermostat
 from sim.twins.bases.thermostat import ThermostatTwin
 from sim.twins.thermostats.modbus_chamber import ModbusChamberTwin
 from sim.world import Plant, Twin, World
 
 _LONGEST_STEP = 15.0
 _PROBE_LAG, _JUNCTION_LAG = 8.0, 3.0
+_RIPPLE_PERIODS = ((40.0, 70.0), (110.0, 190.0))  # s; each bath draws one from each
 _SCALE = 50.0  # K; see Device
 
 
@@ -55,6 +58,25 @@ class _Probe:
     kelvin: float
 
 
+def _bath(
+    model: BathModel, side: Side, room: float, errors: np.random.Generator
+) -> SimulatedThermostat:
+    return SimulatedThermostat(
+        room,
+        heating=model.heating or side.rates[0],
+        cooling=model.cooling or side.rates[1],
+        lag=model.lag,
+        sensor_error=model.sensor_tolerance * errors.uniform(-1, 1),
+        ripples=[
+            Ripple(model.ripple / 2, errors.uniform(*periods), errors.uniform(0, math.tau))
+            for periods in _RIPPLE_PERIODS
+        ],
+        standby_lag=7200.0,
+        coldest=model.coldest,
+        hottest=model.hottest,
+    )
+
+
 class ThermopilePlant(Plant):
     def __init__(
         self,
@@ -72,7 +94,7 @@ class ThermopilePlant(Plant):
         self._at_zero = float(self._law.sensitivity(ZERO_CELSIUS))
         self._junctions = [settings.room, settings.room]
         self._room = settings.room
-        self._baths: list[Bath] = []
+        self._baths: list[SimulatedThermostat] = []
         self._controllers: list[ThermostatTwin | ModbusChamberTwin] = []
         self._gradients: list[float] = []
         self._probes: dict[str, _Probe] = {}
@@ -80,7 +102,7 @@ class ThermopilePlant(Plant):
             zip(sides, (settings.bath_a, settings.bath_b), strict=True)
         ):
             errors = world.errors(f"thermopile/side {n}")
-            self._baths.append(Bath(model, side.rates, settings.room, errors))
+            self._baths.append(_bath(model, side, settings.room, errors))
             offset, slope, gradient, bow = errors.uniform(-1, 1, 4).tolist()
             self._gradients.append(gradient * side.uniformity)
             drawn = offset * side.tolerance, slope * side.slope, bow * settings.probe_bow
@@ -102,12 +124,9 @@ class ThermopilePlant(Plant):
             -math.expm1(-seconds / t) for t in (_JUNCTION_LAG, _PROBE_LAG)
         )
         faults = [self._world.faults.strikes(c.name, "stuck", "runaway") for c in self._controllers]
-        for _ in range(count):
+        for left in reversed(range(count)):
             for n, (bath, fault) in enumerate(zip(self._baths, faults, strict=True)):
-                if fault is None:
-                    bath.step(self._controllers[n].target, seconds)
-                elif fault.kind == "runaway":
-                    bath.run_away(fault.size_or(1.0), seconds)
+                bath.step(seconds, now - left * seconds, self._controllers[n].target, fault)
                 self._junctions[n] += (bath.mean - self._junctions[n]) * junction_share
             for probe in self._probes.values():
                 probe.kelvin += (self._baths[probe.side].mean - probe.kelvin) * probe_share
