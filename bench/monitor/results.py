@@ -1,28 +1,35 @@
-"""The results so far, analysed in a thread so that no request waits for them."""
+"""The results so far. No request waits for an analysis."""
 
 from pathlib import Path
 from threading import Thread
 from typing import Any
 
-from bench.report.amendments import amendment
-from bench.report.blocks import Figure
-from bench.results.analysis import analyse_run
+from bench.report import declared
+from bench.report.result_files import RESULTS
+from bench.results.so_far import (
+    PROVIDED,
+    PROVIDED_BASIS,
+    Basis,
+    analysed_now,
+    shown_notes,
+    shown_results,
+)
+from bench.results.stored import about_stored, stored_results
+from bench.store.commands import ask_for_results
 from bench.store.reader import StoreReader
-from metrology.errors import ThermobenchError
-
-Basis = tuple[int, ...]
-"""A revision's number, then those of the attempts that count."""
+from bench.store.revisions import revision_of
 
 _NOTHING: Basis = (1,)
-_MOST_FIGURES = 4
 
 
 class ResultsSoFar:
+    """Analysed here, in a thread."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._wanted = self._begun = self._shown = _NOTHING
         self._thread: Thread | None = None
-        self.latest = _blank(0, 0)
+        self.latest = shown_notes() | {"steps": 0, "analysis": 0}
 
     @property
     def behind(self) -> bool:
@@ -37,29 +44,46 @@ class ResultsSoFar:
             self._thread.start()
 
     def _analyse(self, basis: Basis) -> None:
-        shown = _blank(len(basis) - 1, self.latest["analysis"] + 1)
-        try:
-            with StoreReader.open(self._folder) as store:
-                analysis = analyse_run(store)
-            method, results = analysis.method, analysis.results
-            shown["warnings"] = results.warnings  # those of the notes that cast doubt
-            shown["notes"] = [
-                *filter(None, [amendment(analysis.about)]),
-                *results.warnings,
-                *results.notes,
-            ]
-            if results.points or results.summary:
-                shown["table"] = method.headline(results)
-                sections = method.sections(analysis.evidence, results)
-                figures = [b for s in sections for b in s.blocks if isinstance(b, Figure)]
-                shown["figures"] = figures[:_MOST_FIGURES]
-        except ThermobenchError as error:
-            shown["notes"].append(f"No result yet: {error}")
-        except Exception as error:
-            shown["notes"].append(f"The analysis met {error!r}. The run is not affected.")
-        self.latest, self._shown = shown, basis
+        self._show(analysed_now(self._folder), basis)
+
+    def _show(self, shown: dict[str, Any], basis: Basis) -> None:
+        counts = {"steps": len(basis) - 1, "analysis": self.latest["analysis"] + 1}
+        self.latest, self._shown = shown | counts, basis
 
 
-def _blank(steps: int, number: int) -> dict[str, Any]:
-    lists: dict[str, Any] = {"notes": [], "warnings": [], "figures": []}
-    return {"steps": steps, "analysis": number, "table": None} | lists
+class ProvidedResults(ResultsSoFar):
+    """Of a method that is not loaded: from the measuring process, and then from the run's files."""
+
+    def __init__(self, folder: Path, absence: str) -> None:
+        super().__init__(folder)
+        self._absence = absence
+        self._files_seen: tuple[Basis, int | None] | None = None
+
+    def catch_up(self, basis: Basis) -> None:
+        self._wanted = basis
+        with StoreReader.open(self._folder) as store:
+            provided = tuple(store.get(PROVIDED_BASIS, _NOTHING))
+            if store.status() != "running":
+                self._follow_files(store, basis, provided == basis)
+                return
+            self._files_seen = None
+            if provided not in (self._shown, _NOTHING):
+                self._show(store.get(PROVIDED), provided)
+        if self.behind:
+            ask_for_results(self._folder)
+
+    def _follow_files(self, store: StoreReader, basis: Basis, is_provided: bool) -> None:
+        path = self._folder / RESULTS
+        seen = basis, path.stat().st_mtime_ns if path.is_file() else None
+        if seen == self._files_seen:
+            return
+        self._files_seen = seen
+        if stored := stored_results(self._folder, about_stored(store, revision_of(store))):
+            about, results = stored
+            has_results = results.points or results.summary
+            table = declared.headline(about.outputs, results) if has_results else None
+            shown = shown_results(about, results, table, declared.plots(about.outputs, results))
+        else:
+            lacking = shown_notes(f"No results of these steps are stored, and {self._absence}")
+            shown = store.get(PROVIDED, lacking) if is_provided else lacking
+        self._show(shown, basis)

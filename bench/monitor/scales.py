@@ -7,7 +7,7 @@ from typing import Any
 
 from metrology.units import ZERO_CELSIUS
 
-_ABSOLUTE_ABOVE = 150.0  # kelvin; no bench holds a difference this large
+ABSOLUTE_ABOVE = 150.0  # kelvin; no bench holds a difference this large
 _PREFIXES = {1.0: "", 1e-3: "m", 1e-6: "µ", 1e-9: "n"}
 _WORDS = {"t": "T", "t_cold": "T_c", "delta_t": "ΔT", "rf": "RF", "dc": "DC"}
 
@@ -41,7 +41,7 @@ class Scales:
     def of(self, name: str, size: float) -> Scale:
         """For values of about this size."""
         unit = self.units.get(name, "")
-        if unit == "K" and size > _ABSOLUTE_ABOVE:
+        if unit == "K" and size > ABSOLUTE_ABOVE:
             return _TEMPERATURES[self.temperature]
         if unit in ("V", "A", "W"):
             factor = next((factor for factor in _PREFIXES if size >= 0.1 * factor), 1.0)
@@ -53,7 +53,7 @@ class Scales:
 
         def convert(found: re.Match[str]) -> str:
             kelvin = float(found[1]) + _TEMPERATURES[found[3]].offset
-            if found[3] == "K" and kelvin <= _ABSOLUTE_ABOVE:
+            if found[3] == "K" and kelvin <= ABSOLUTE_ABOVE:
                 return found[0]
             shown = _TEMPERATURES[self.temperature].of(kelvin)
             return f"{shown:z.{len(found[2] or '')}f} {self.temperature}"

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import Any, get_args
 
 from bench.config.recipe_file import RecipeFile
+from bench.files.document import Document
+from bench.monitor.scales import ABSOLUTE_ABOVE
 from metrology.settings import Settings, kind_of
 from metrology.units import TEMPERATURE, find_unit
 
@@ -15,6 +17,14 @@ def recipe_unit(recipe: RecipeFile) -> str:
         for word in re.findall(r"[^\d\s.,+−-]+", text):
             if unit := find_unit(word, TEMPERATURE):
                 return "K" if not unit.offset else "°C" if unit.scale == 1 else "°F"
+    return "°C"
+
+
+def guessed_unit(recipe: Document) -> str:
+    """Without its method: that of the first value that looks like a temperature."""
+    for number, unit in re.findall(r"(\d+(?:\.\d+)?) ?(K|°C|°F)(?![\w/])", str(recipe.data)):
+        if unit != "K" or float(number) > ABSOLUTE_ABOVE:
+            return str(unit)
     return "°C"
 
 

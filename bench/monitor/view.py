@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from bench.config.recipe_file import parse_recipe
-from bench.methods import load_measuring_method
+from bench.methods import UnknownMethodError, load_measuring_method
 from bench.monitor.charts import levels
 from bench.monitor.condition import is_confirmed_off, judge
 from bench.monitor.plan import criterion, grid
-from bench.monitor.results import ResultsSoFar
+from bench.monitor.results import ProvidedResults, ResultsSoFar
 from bench.monitor.scales import Scales
-from bench.monitor.temperatures import recipe_unit
+from bench.monitor.temperatures import guessed_unit, recipe_unit
 from bench.report.durations import format_duration
 from bench.report.result_files import REPORT
 from bench.store.copies import stored_document
-from bench.store.labels import labels_of
+from bench.store.labels import labels_of, notes_of
 from bench.store.reader import Event, StoreReader
 from bench.store.revisions import revision_of
 
@@ -36,12 +36,18 @@ class RunView:
         self._last_of_run = ""
         self._first_seen: tuple[float, float] | None = None
         with StoreReader.open(folder) as store:
-            method = load_measuring_method(store.get("method"))
-            self._scales = Scales(method.level_units)
+            name = store.get("method")
+            try:
+                method = load_measuring_method(name)
+                title, units = method.title, method.level_units
+            except UnknownMethodError as absence:
+                self.results = ProvidedResults(folder, str(absence))
+                title, units = store.get("title", name), store.get("level_units", {})
+            self._scales = Scales(units)
             self._about = {
                 "run": f"{folder.name} {store.get('started')}",
                 "folder": folder.name,
-                "title": method.title,
+                "title": title,
                 "simulated": store.get("simulated"),
             }
 
@@ -98,9 +104,11 @@ class RunView:
     def _follow_revision(self, store: StoreReader) -> None:
         revision = revision_of(store)
         if revision.number != self._about.get("revision"):
-            recipe = parse_recipe(stored_document(store, "recipe", revision))
-            self._scales = replace(self._scales, temperature=recipe_unit(recipe))
-            self._about |= labels_of(store, revision) | {"notes": recipe.recipe.notes}
+            recipe = stored_document(store, "recipe", revision)
+            is_loaded = not isinstance(self.results, ProvidedResults)
+            unit = recipe_unit(parse_recipe(recipe)) if is_loaded else guessed_unit(recipe)
+            self._scales = replace(self._scales, temperature=unit)
+            self._about |= labels_of(store, revision) | {"notes": notes_of(store, revision)}
             self._about["revision"] = revision.number
 
     def _follow_events(self, store: StoreReader) -> None:

@@ -10,6 +10,7 @@ from bench.report.figures import plot, series
 from metrology.arrays import Array
 from metrology.outputs import Output
 from metrology.records import Record
+from metrology.signals import readings_of
 
 _MOST_DOTS = 2000
 _MOST_PLOTS = 12
@@ -22,7 +23,8 @@ def recorded_sections(
     """A plot for each signal: its readings as dots, on its course through the run as a line."""
     recorded = [name for record in records for name in record.columns]
     watched = [name for name in units if name in telemetry]
-    names = [name for name in dict.fromkeys([*recorded, *watched]) if name != "time"]
+    times = {"time", *(f"time_{name}" for name in recorded)}
+    names = [name for name in dict.fromkeys([*recorded, *watched]) if name not in times]
     figures = [_plot(name, records, telemetry, units.get(name, "1")) for name in names]
     return [Section("What was recorded", figures[:_MOST_PLOTS])] if figures else []
 
@@ -30,9 +32,10 @@ def recorded_sections(
 def _plot(
     name: str, records: Sequence[Record], telemetry: Mapping[str, Array], unit: str
 ) -> Figure:
-    own = [record for record in records if name in record.columns]
-    values = np.concatenate([[], *(np.ravel(record.columns[name]) for record in own)])
-    times = np.concatenate([[], *(np.full(np.size(r.columns[name]), r.time) for r in own)])
+    values = times = np.empty(0)
+    if any(name in record.columns for record in records):
+        readings = readings_of(records, name)
+        values, times = readings.values, readings.times
     course = telemetry.get(name, np.empty(0))
     words = name.replace("_", " ")
     output = Output(words, words, unit).suited_to([*values, *course])

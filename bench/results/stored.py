@@ -7,7 +7,7 @@ from pathlib import Path
 from bench.report.about import About
 from bench.report.result_files import read_results
 from bench.results.provenance import about_run
-from bench.store.copies import stored_document
+from bench.store.labels import notes_of
 from bench.store.reader import StoreReader
 from bench.store.revisions import Revision
 from metrology.errors import InputError
@@ -16,8 +16,7 @@ from metrology.results import Results
 
 def about_stored(store: StoreReader, revision: Revision) -> About:
     name = store.get("method")
-    recipe = {k.casefold(): v for k, v in stored_document(store, "recipe", revision).data.items()}
-    about = About(name, store.get("title", name), notes=str(recipe.get("notes") or ""))
+    about = About(name, store.get("title", name), notes=notes_of(store, revision))
     return about_run(store, revision, revision.standing(store), about)
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from bench.results.so_far import provide_if_asked
 from bench.safety.threads import every
 from bench.store.commands import apply_commands, discard_commands
 from bench.store.database import StoreError
@@ -35,7 +36,7 @@ def pulse(store: StoreWriter, session: Session, folder: Path) -> Iterator[None]:
 
     discard_commands(folder)
     try:
-        with every(PERIOD, beat):
+        with every(PERIOD, beat), every(PERIOD, lambda: provide_if_asked(store, folder)):
             yield
     finally:
         publish()

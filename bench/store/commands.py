@@ -14,6 +14,7 @@ from sequences.controls import Controls
 Command = Literal["pause", "resume", "skip", "stop", "answer"]
 
 _FOLDER = "commands"
+_WISH_FOR_RESULTS = "results-wanted"
 
 
 def send_command(folder: Path, command: Command, subject: str = "") -> None:
@@ -30,6 +31,22 @@ def apply_commands(folder: Path, controls: Controls) -> None:
             with suppress(ValueError, LookupError, TypeError):
                 message = json.loads(content)
                 _apply(message["command"], message["subject"], controls)
+
+
+def ask_for_results(folder: Path) -> None:
+    """For a live page that cannot analyse the run itself."""
+    with suppress(OSError):  # it may only read the folder
+        (folder / _FOLDER).mkdir(exist_ok=True)
+        (folder / _FOLDER / _WISH_FOR_RESULTS).touch()
+
+
+def results_were_asked_for(folder: Path) -> bool:
+    """Since the last call."""
+    try:
+        (folder / _FOLDER / _WISH_FOR_RESULTS).unlink()
+    except OSError:
+        return False
+    return True
 
 
 def discard_commands(folder: Path) -> None:

@@ -16,3 +16,9 @@ def labels_of(store: StoreReader, revision: Revision) -> dict[str, str]:
         corrected = latest.get(key) if latest.get(key) != first.get(key) else None
         labels[key] = corrected or given.get(key) or latest.get(key) or ""
     return labels
+
+
+def notes_of(store: StoreReader, revision: Revision) -> str:
+    """The recipe's, read without its method."""
+    data = stored_document(store, "recipe", revision).data
+    return next((str(text or "") for key, text in data.items() if key.casefold() == "notes"), "")

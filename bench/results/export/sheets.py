@@ -56,6 +56,7 @@ def _as_stored(
     sheets = _of_results(*(stored_results(folder, about) or (about, lacking)))
     records = revision.records(store)
     names = list(dict.fromkeys(name for record in records for name in record.columns))
+    units |= {f"time_{name}": "s" for name in names}
     headings = [f"{name} [{units[name]}]" if name in units else name for name in names]
     rows: Rows = [["step", "kind", "record_time [s]", *headings, "simulated"]]
     for record in records:

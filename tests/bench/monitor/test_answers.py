@@ -6,7 +6,7 @@ import pytest
 
 from bench.config.recipe_file import parse_recipe
 from bench.files.document import parse_document
-from bench.monitor import answers, results
+from bench.monitor import answers
 from bench.monitor.answers import Answers
 from bench.monitor.charts import MOST_ROWS
 from bench.monitor.plan import criterion
@@ -14,6 +14,7 @@ from bench.monitor.scales import Scales
 from bench.monitor.temperatures import recipe_unit
 from bench.monitor.view import MOST_EVENTS
 from bench.queueing.ledger import Ledger, Order
+from bench.results import so_far
 from metrology.errors import AnalysisError, InputError
 from tests.bench.monitor.conftest import Pretence
 from tests.processes import wait_until
@@ -164,7 +165,7 @@ def test_analysis_follows_done_steps_and_keeps_no_request_waiting(pretence, monk
         may_end.wait(60)
         raise error
 
-    monkeypatch.setattr(results, "analyse_run", slow_analysis)
+    monkeypatch.setattr(so_far, "analyse_run", slow_analysis)
     page = Answers(pretence.folder)
     state(page)
     pretence.store.begin("a", "A", 0.0)
