@@ -65,6 +65,8 @@ class Settling:
     ) -> None:
         if target is not None and criterion.band is None:
             raise ProcedureError(f"{name} is to settle at a target, so its criterion needs a band")
+        if unit and criterion.unit not in ("", unit):
+            raise ProcedureError(f"{name} is in {unit}, but its criterion is in {criterion.unit}")
         self.name, self.criterion, self._target = name, criterion, target
         self._unit = criterion.unit if unit is None else unit
         self._window: deque[tuple[float, float]] = deque()

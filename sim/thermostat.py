@@ -83,10 +83,7 @@ class SimulatedThermostat:
         self.temperature = self.mean + (self.ripple(until) if rippling else 0.0)
 
     def follow(self, controller: Any) -> Callable[[], float]:
-        """Obey a thermostat's twin and feed its sensor. Returns the true temperature, when asked.
-
-        The twin's `sync` must ask too, so that a new set point acts only from when it was given.
-        """
+        """Obey a thermostat's twin and feed its sensor. Returns its true temperature."""
         clock, faults = controller.world.clock, controller.world.faults
         time = clock.now()
 
@@ -100,7 +97,7 @@ class SimulatedThermostat:
 
         faults.offer(controller.name, "stuck", "runaway")
         controller.air_temperature = lambda: temperature() + self.sensor_error
-        controller.sync = temperature
+        controller.sync = temperature  # so that a set point acts only from when it was given
         return temperature
 
     def _within_reach(self, kelvin: float) -> float:

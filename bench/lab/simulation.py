@@ -34,9 +34,11 @@ def simulate(bench: BenchFile, world: World, methods: Iterable[str]) -> Simulati
                 settings = bench.instruments[name]
                 twins[name] = twin_class(settings.driver)(name, settings, world)
         own = {name: twins[name] for name in names}
+        before = {name: twin.sync for name, twin in own.items()}
         plant = load_measuring_method(method).plant(bench.plants[method], wiring, own, world)
-        for twin in own.values():
-            twin.sync = plant.advance
+        for name, twin in own.items():
+            if twin.sync is before[name]:  # or else the plant has given it its own
+                twin.sync = plant.advance
         plants[method] = plant
     return Simulation(twins, plants, world, world.clock.now())
 

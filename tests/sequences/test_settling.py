@@ -60,5 +60,7 @@ def test_a_time_out_says_what_is_wrong_in_the_levels_units():
 def test_slips_are_named():
     with pytest.raises(ProcedureError, match="needs a band"):
         Settling("voltage", VOLTS, 1.0)
+    with pytest.raises(ProcedureError, match="power is in W, but its criterion is in V"):
+        Settling("power", VOLTS, unit="W")
     with pytest.raises(ProcedureError, match="cannot wait for 'volts': the levels are current"):
         wait_until_settled(session_with(), Settling("volts", VOLTS))
