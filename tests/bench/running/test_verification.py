@@ -66,3 +66,11 @@ def test_a_study_that_held_nothing_against_a_truth_does_not_pass(tmp_path, monke
     monkeypatch.setattr("bench.running.verification.verify", lambda *_: summarise([Trial(0, [])]))
     assert main(["verify", "tem-quick", "--benches", "1", "--out", str(tmp_path)]) == 1
     assert "Nothing was verified" in capsys.readouterr().out
+
+
+def test_a_plants_truth_reaches_a_result_of_the_whole_run(monkeypatch):
+    monkeypatch.setattr("sim.thermopile.plant.ThermopilePlant.truth", lambda *_: {"offset": 1e-6})
+    documents = (bundled_document(kind, "thermopile") for kind in ("recipes", "benches"))
+    trial = try_bench(*documents, seed=0)
+    assert [(name, q.truth) for name, q in trial.summary] == [("offset", 1e-6)]
+    assert list(summarise([trial])["quantities"]) == ["offset"]
