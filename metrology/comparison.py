@@ -31,13 +31,14 @@ class Change:
 def from_budgets(quantities: Sequence[Quantity], noise: Sequence[str], name: str = "") -> ErrorSum:
     """A quantity at several points. Budgets have no signs, so a source acts alike at every point.
 
+    It moves each value away from zero, so that it cannot cancel between values of opposite sign.
     Sources whose names start with one of `noise` are new at each.
     """
     errors = ErrorSum(np.array([quantity.value for quantity in quantities]))
     budgets = [{s: v for s, v in q.budget.items() if v and v > 0} or {"all": 1} for q in quantities]
     for source in dict.fromkeys(source for budget in budgets for source in budget):
         shares = np.array([budget.get(source, 0.0) / sum(budget.values()) for budget in budgets])
-        effect = np.sqrt(shares) * [quantity.u for quantity in quantities]
+        effect = np.sqrt(shares) * [math.copysign(q.u, q.value) for q in quantities]
         if source.startswith(tuple(noise)):
             errors.spread(source, name, np.diag(effect), "point")
         else:

@@ -42,7 +42,7 @@ class Output:
     near: float = 0.0
     """Of a place: how far apart, in SI, two runs' points may be that count as the same.
 
-    Without it, `compare` pairs points by their names.
+    Without it, `compare` pairs points of one name that are within 5 % of each other.
     """
     by: str = ""
     """Which way found it, where several outputs are one quantity: "the joint fit"."""

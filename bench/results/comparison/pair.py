@@ -1,5 +1,6 @@
 """One run held against the first."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,9 @@ from metrology.comparison import Change, Verdict
 from metrology.errors import InputError
 from metrology.results import Point, Quantity
 from metrology.tem.error_sum import Cause
+
+_USUAL_NEAR = 0.05  # of a place's value, if it does not say
+_NEAR_IN_U = 4.0  # the same, in standard uncertainties, for a place near zero
 
 
 @dataclass(frozen=True)
@@ -102,18 +106,19 @@ def _partners(first: Compared, second: Compared) -> list[tuple[Point, Point]]:
 
 
 def _gap(a: Point, b: Point, run: Compared) -> float | None:
-    """None if they are no partners. Where a place does not say how near is near, names decide."""
-    if not run.places.keys() <= b.quantities.keys():
+    """None if they are no partners. Unless every place says how near is near, names must agree."""
+    by_name = not run.places or not all(place.near for place in run.places.values())
+    if (by_name and a.step != b.step) or not run.places.keys() <= b.quantities.keys():
         return None
-    gaps = [
-        abs(a.quantities[name].value - b.quantities[name].value) / place.near
-        for name, place in run.places.items()
-        if place.near
-    ]
-    by_name = not gaps or len(gaps) < len(run.places)
-    if max(gaps, default=0.0) > 1 or (by_name and a.step != b.step):
-        return None
-    return sum(gaps)
+    total = 0.0
+    for name, place in run.places.items():
+        ours, theirs = a.quantities[name], b.quantities[name]
+        usual = max(_USUAL_NEAR * abs(ours.value), _NEAR_IN_U * math.hypot(ours.u, theirs.u))
+        near, apart = place.near or usual, abs(ours.value - theirs.value)
+        if apart > near:
+            return None
+        total += apart / near if apart else 0.0
+    return total
 
 
 def _match(first: Side, second: Side, a: Point, b: Point) -> Match:
