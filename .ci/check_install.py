@@ -37,7 +37,9 @@ def check(how: str, scratch: Path) -> None:
     (lab / "drivers").mkdir(parents=True)
     for name in ("drivers/__init__.py", "config.py"):
         (lab / name).write_text("raise SystemExit('the wrong module')", encoding="utf-8")
+    subprocess.run([scripts / "thermobench", "init", "--new-method", "iv"], cwd=lab, check=True)
     commands = {
+        "iv": ["run", "iv.yaml", "--bench", "bench.yaml", "--sim", "--plugin", "iv.py"],
         "tem": ["run", "tem-quick", "--sim"],
         "thermopile": ["run", "thermopile", "--sim"],
         "microcalorimeter": ["run", "microcalorimeter", "--sim"],

@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from bench.config.plugins import use
+from bench.files.environment import named_plugins
 from bench.files.writing import WriteError
 from bench.lab.assembly import prepare_lab
 from bench.report.result_files import REPORT
@@ -102,6 +104,7 @@ def run(
     `progress` is called, from another thread, at each step and about once a second. Setting `stop`
     switches off and ends the run. `device` and `operator` take the place of the recipe's.
     """
+    use(*named_plugins())
     with heeding_recent_stop():
         lab = prepare_lab(recipe, bench, sim, seed, device=device, operator=operator)
         folder = Path(out) if out else new_folder(recipe)
@@ -118,6 +121,7 @@ def resume(
     stop: Event | None = None,
 ) -> Run:
     """Measure what a run lacks, what its analysis rejected, and the steps in `redo`."""
+    use(*named_plugins())
     with heeding_recent_stop():
         folder = Path(folder)
         lab = lab_to_resume(folder, bench, None, _listed(redo), reason)
@@ -127,6 +131,7 @@ def resume(
 
 def open_run(folder: str | Path, *, trials: int | None = None, revision: int | None = None) -> Run:
     """Analyse a stored run as its latest revision has it, or an earlier one. Writes nothing."""
+    use(*named_plugins())
     return Run(Path(folder), analyse_folder(Path(folder), trials, revision))
 
 
@@ -151,6 +156,7 @@ def analyze(
 
     Other settings or exclusions make a new revision of a run, unless `out` is another folder.
     """
+    use(*named_plugins())
     options = TableOptions(columns or {}, units or {}, encoding, decimal, where=where or {})
     steps = _listed(exclude), _listed(include)
     asked = Request(recipe, bench, trials, options, *steps, reason, revision)
@@ -174,6 +180,7 @@ def compare(
     *folders: str | Path, shared: str | None = None, out: str | Path | None = None
 ) -> Results:
     """Each later run less the first. Results and report are written only if `out` is given."""
+    use(*named_plugins())
     comparison = compare_folders([Path(folder) for folder in folders], shared)
     if out:
         comparison.write(Path(out))

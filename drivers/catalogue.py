@@ -1,13 +1,9 @@
-"""The drivers by the names that bench files use, ours and those of installed packages."""
+"""The drivers by the names that bench files use, ours and a laboratory's own."""
 
-import difflib
 import inspect
-from collections.abc import Mapping
-from importlib.metadata import entry_points
-from pkgutil import resolve_name
-from typing import Any
 
 from drivers.instrument import Instrument
+from drivers.plugins import Catalogue
 from metrology.errors import InputError
 
 DRIVERS = {
@@ -36,25 +32,12 @@ DRIVERS = {
     "lakeshore-336": "drivers.thermostats.lakeshore_336:LakeShore336",
     "modbus-controller": "drivers.thermostats.modbus_controller:ModbusController",
 }
-
-
-def load_plugin(name: str, built_in: Mapping[str, str], group: str, what: str) -> Any:
-    """The class listed under this name, in our table or else among the group's entry points."""
-    if name in built_in:
-        return resolve_name(built_in[name])
-    installed = {entry.name: entry for entry in entry_points(group=group)}
-    if name not in installed:
-        nearest = difflib.get_close_matches(name, [*built_in, *installed], n=1, cutoff=0)
-        raise InputError(f"there is no {what} '{name}'; the nearest is '{nearest[0]}'")
-    try:
-        return installed[name].load()
-    except Exception as error:
-        raise InputError(f"the {what} '{name}' failed to load: {error}") from error
+CATALOGUE = Catalogue("driver", "thermobench.drivers", DRIVERS)
 
 
 def driver_class(name: str) -> type[Instrument]:
     """The driver, refused if it leaves out part of its role, such as a source's safe state."""
-    found = load_plugin(name, DRIVERS, "thermobench.drivers", "driver")
+    found = CATALOGUE.load(name)
     if not (isinstance(found, type) and issubclass(found, Instrument)):
         raise InputError(f"the driver '{name}' is not a subclass of drivers.Instrument")
     if inspect.isabstract(found):

@@ -63,6 +63,8 @@ class Ports(Protocol):
 class Instrument(ABC):
     """A driver, built as `Driver(name, settings, ports)`. Building it touches nothing."""
 
+    driver: ClassVar[str]
+    """In a laboratory's plug-in: the name that bench files call it by."""
     settings_type: ClassVar[type[InstrumentSettings]] = InstrumentSettings
 
     def __init__(self, name: str, settings: InstrumentSettings, ports: Ports) -> None:

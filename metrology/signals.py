@@ -19,6 +19,9 @@ from metrology.uncertainty.distributions import normal, rectangular
 from metrology.uncertainty.inputs import Input, as_input
 from metrology.uncertainty.readings import range_error, type_a
 
+READINGS = "readings"
+"""The kind of record that a declared method's signals go into."""
+
 _UNSTATED = Accuracy(0.0)
 
 

@@ -81,10 +81,15 @@ def units_of(kind: str) -> dict[str, Unit]:
         return _ABSOLUTE
     top, _, bottom = kind.partition("/")
     if not bottom:
-        return {name: Unit(scale) for name, scale in _SCALES[top].items()}
-    above = _SCALES[top] | ({"1": 1.0, "": 1.0} if top == "1" else {})
-    below = _SCALES[bottom] | (_PER_DEGREE if bottom == "K" else {})
+        return {name: Unit(scale) for name, scale in _scales(top).items()}
+    above = _scales(top) | ({"1": 1.0, "": 1.0} if top == "1" else {})
+    below = _scales(bottom) | (_PER_DEGREE if bottom == "K" else {})
     return {f"{a}/{b}": Unit(x / y) for a, x in above.items() for b, y in below.items()}
+
+
+def _scales(symbol: str) -> dict[str, float]:
+    """A laboratory's method may have units of its own, such as Pa. Only those take prefixes."""
+    return _SCALES.get(symbol) or _prefixed(symbol, "Mkmun" if symbol.isalpha() else "")
 
 
 def _normalise(unit: str) -> str:

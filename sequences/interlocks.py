@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 Levels = Mapping[str, float]
+LimitKind = Literal["temperature", "current", "voltage", "power", "other"]
 
 
 class Interlock(Protocol):
@@ -29,7 +30,7 @@ class Proving(Protocol):
 class Limit:
     """A level must stay between two limits. Once tripped, it must come back by `margin`."""
 
-    kind: Literal["temperature", "current", "voltage", "power"]
+    kind: LimitKind
     level: str
     unit: str
     low: float = -math.inf

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from drivers.errors import InstrumentError, SetupError
+from drivers.plugins import describe_mistake
 from metrology.errors import ThermobenchError
 from sequences.errors import (
     InterlockError,
@@ -193,14 +194,17 @@ class Sequencer:
             return ("incomplete", f"steps skipped: {skipped}") if skipped else ("complete", "")
         if stop := self._session.controls.stop:
             return "interrupted", f"stopped by {stop}"
-        if isinstance(failure, StopRequest | KeyboardInterrupt | SystemExit):
+        mistake = describe_mistake(failure)
+        if isinstance(failure, StopRequest | KeyboardInterrupt):
+            return "interrupted", "stopped by Ctrl-C"
+        if isinstance(failure, SystemExit) and not mistake:
             return "interrupted", "stopped by Ctrl-C"
         if isinstance(failure, InterlockError):
             return "failed", f"{failure.kind} interlock: {failure}"
         if isinstance(failure, ThermobenchError):
-            return "failed", str(failure)
+            return "failed", mistake or str(failure)
         log.error("unexpected error", exc_info=failure)
-        return "failed", f"unexpected {failure!r}; the log file has the traceback"
+        return "failed", mistake or f"unexpected {failure!r}; the log file has the traceback"
 
     def _write_down(self, ending: Ending, failure: BaseException | None) -> None:
         session = self._session

@@ -28,6 +28,8 @@ class InterlockActions(Settings):
     current: Action = "stop"
     voltage: Action = "stop"
     power: Action = "stop"
+    other: Action = "stop"
+    """A limit in any other unit, in a laboratory's own method."""
     sensor: Action = "suspend"
     alarm: Action = "suspend"
 

@@ -1,8 +1,8 @@
-"""The twin of each driver, ours and those of installed packages."""
+"""The twin of each driver, ours and a laboratory's own."""
 
 from typing import cast
 
-from drivers.catalogue import load_plugin
+from drivers.plugins import Catalogue
 from sim.world import Twin
 
 TWINS = {
@@ -31,7 +31,8 @@ TWINS = {
     "lakeshore-336": "sim.twins.thermostats.lakeshore_336:LakeShore336Twin",
     "modbus-controller": "sim.twins.thermostats.modbus_controller:ModbusControllerTwin",
 }
+CATALOGUE = Catalogue("twin for the driver", "thermobench.twins", TWINS)
 
 
 def twin_class(driver: str) -> type[Twin]:
-    return cast(type[Twin], load_plugin(driver, TWINS, "thermobench.twins", "twin for the driver"))
+    return cast(type[Twin], CATALOGUE.load(driver))

@@ -3,7 +3,7 @@
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -35,6 +35,9 @@ class World:
 
 class Twin(ABC):
     """An instrument as seen from its connector, built as `Twin(name, settings, world)`."""
+
+    driver: ClassVar[str]
+    """In a laboratory's plug-in: the driver whose twin it is."""
 
     def __init__(self, name: str, settings: InstrumentSettings, world: World) -> None:
         self.name = name

@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 import typer
 
 from bench.cli.streams import survive_legacy_console
+from bench.files.environment import PLUGINS, named_plugins
 from metrology.errors import InputError, ThermobenchError
 
 COMMANDS = {
@@ -31,6 +32,7 @@ COMMANDS = {
     "verify": "bench.cli.verify:verify",
     "sim": "bench.cli.sim:app",
 }
+_PLUGIN_HELP = f"--plugin FILE, or {PLUGINS}, loads a lab's own methods and drivers."
 
 
 def _show_version(wanted: bool) -> None:
@@ -68,8 +70,33 @@ def _application(names: Sequence[str]) -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
-            app.command(name)(command)
+            app.command(name, epilog=_PLUGIN_HELP)(command)
     return app
+
+
+def _load_plugins(words: list[str]) -> list[str]:
+    """Every command takes --plugin. Returns the other words."""
+    files = named_plugins()
+    others, remaining = [], iter(words)
+    for word in remaining:
+        option, _, value = word.partition("=")
+        if option != "--plugin":
+            others.append(word)
+        elif value := value or next(remaining, ""):
+            files.append(value)
+        else:
+            raise InputError("--plugin takes a Python file")
+    if files and others and not {"-h", "--help", "--version"} & set(others):
+        from bench.config.plugins import use
+
+        for file in files:
+            try:
+                use(file)
+            except InputError as error:
+                if others[0] != "safe":  # nothing may stand in the way of switching off
+                    raise
+                typer.echo(f"warning: {error}", err=True)
+    return others
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -77,6 +104,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     survive_legacy_console()
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
+        words = _load_plugins(words)
         _application(words[:1] if words[:1] and words[0] in COMMANDS else list(COMMANDS))(
             words, prog_name="thermobench"
         )
@@ -84,8 +112,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(exit.code or 0)
     except KeyboardInterrupt:
         return 130
-    except (ThermobenchError, OSError) as error:
+    except Exception as error:
+        from drivers.plugins import describe_mistake
+
+        mistake = describe_mistake(error)
+        if not (mistake or isinstance(error, ThermobenchError | OSError)):
+            raise
         with suppress(OSError):
-            typer.echo(f"error: {error}", err=True)
+            typer.echo(f"error: {mistake or error}", err=True)
         return 2 if isinstance(error, InputError) else 1
     return 0

@@ -16,6 +16,9 @@ def init(
             metavar="NAME", help="tem, thermopile, microcalorimeter, seebeck or seebeck-cryostat."
         ),
     ] = "tem",
+    new_method: Annotated[
+        str | None, Option(metavar="NAME", help="Start a method of your own, as NAME.py.")
+    ] = None,
 ) -> None:
     """Write a commented bench file and recipes to edit.
 
@@ -23,22 +26,17 @@ def init(
 
     Example: thermobench init my-lab --method thermopile
     """
-    from bench.config.bundled import bundled_document, bundled_names
+    from bench.config.starters import bundled_starter, new_method_starter
     from bench.files.writing import write_file
 
-    if method not in (methods := bundled_names("benches")):
-        raise InputError(f"there is no bench for '{method}'; choose from {', '.join(methods)}")
-    starter = bundled_document("benches", method)
-    recipes = {name: bundled_document("recipes", name) for name in bundled_names("recipes")}
-    # A method may have several benches, such as seebeck-cryostat.
-    method = next(d.data["method"] for d in recipes.values() if d.data["method"] in starter.data)
-    files = {folder / "bench.yaml": starter}
-    files |= {folder / f"{n}.yaml": d for n, d in recipes.items() if d.data["method"] == method}
+    name, texts = bundled_starter(method) if new_method is None else new_method_starter(new_method)
+    files = {folder / file: text for file, text in texts.items()}
     if taken := [str(path) for path in files if path.exists()]:
         raise InputError(f"nothing was written, as these exist already: {', '.join(taken)}")
-    for path, document in files.items():
-        write_file(path, document.text)
+    for path, text in files.items():
+        write_file(path, text)
         echo(path)
-    recipe, bench = folder / f"{method}.yaml", folder / "bench.yaml"
+    recipe, bench = folder / f"{name}.yaml", folder / "bench.yaml"
+    plugin = f' --plugin "{folder / name}.py"' if new_method else ""
     echo("The addresses in bench.yaml are examples. Try the files on twins first:")
-    echo(f'  thermobench run "{recipe}" --bench "{bench}" --sim')
+    echo(f'  thermobench run "{recipe}" --bench "{bench}" --sim{plugin}')

@@ -18,7 +18,7 @@ def safe(bench: RequiredBench) -> None:
     from bench.safety.signals import catching_signals
     from sequences.controls import Controls
 
-    bench_file = load_bench(bench)
+    bench_file = load_bench(bench, methods=False)
     with catching_signals() as signals, signals.stopping(Controls()):  # it is never cut short
         seizure = seize_bench(bench_file)
 

@@ -1,16 +1,18 @@
 """A bench file: what is wired where, with limits and calibrations."""
 
+import difflib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from bench.config.bundled import bundled_document
+from bench.config.bundled import bundled_document, bundled_names
 from bench.config.notifications import Notification
 from bench.files.document import Document, read_document
 from bench.files.validation import nearest, unknown_key, validate
-from bench.methods import MEASURING_METHODS, load_measuring_method
+from bench.methods import CATALOGUE, MEASURING_METHODS, load_method
+from bench.methods.experiment import Experiment
 from drivers.catalogue import driver_class
 from drivers.instrument import InstrumentSettings
 from metrology.errors import InputError
@@ -29,6 +31,10 @@ class General(Settings):
     served: str | None = None
     """Address of a served lab's clock. `sim serve` writes it."""
     notifications: tuple[Notification, ...] = ()
+
+
+_OWN_KEYS = (*General.model_fields, "instruments", "simulation")
+_SLIP = 0.8  # how like a known key an unknown one is, to be taken for a slip of the pen
 
 
 class _Schedule(Settings):
@@ -58,32 +64,38 @@ class BenchFile:
         return self.wirings[method]
 
 
-def load_bench(path: str | Path) -> BenchFile:
-    return parse_bench(read_document(Path(path)))
+def load_bench(path: str | Path, methods: bool = True) -> BenchFile:
+    return parse_bench(read_document(Path(path)), methods=methods)
 
 
 def bundled_bench(method: str) -> BenchFile:
+    if method not in bundled_names("benches"):
+        raise InputError(f"no bench is bundled for '{method}': give yours with --bench FILE")
     return parse_bench(bundled_document("benches", method))
 
 
-def parse_bench(document: Document, drivers: bool = True) -> BenchFile:
-    """Without `drivers` the instruments are left out, so a stored run opens without any."""
-    keys = [*General.model_fields, "instruments", "simulation", *MEASURING_METHODS]
-    data = _section(document, document.data, (), keys)
+def parse_bench(document: Document, drivers: bool = True, methods: bool = True) -> BenchFile:
+    """A stored run opens without `drivers`, and switching off needs no `methods`."""
+    data = _section(document, document.data, ())
+    if isinstance(data.get("method"), str):
+        raise document.error(("method",), "this is a recipe, not a bench file")
     general = validate(General, document, {k: data.get(k) for k in General.model_fields})
-    simulation = _section(
-        document, data.get("simulation"), ("simulation",), ["faults", *MEASURING_METHODS]
-    )
+    wired = _methods(document, data) if methods else {}
+    instruments = _instruments(document, data.get("instruments")) if drivers else {}
+    if not methods:
+        return BenchFile(document, general, instruments, {}, {}, ())
+    simulation = _section(document, data.get("simulation"), ("simulation",))
+    for key in simulation.keys() - {"faults", *data, *MEASURING_METHODS}:
+        raise document.error(("simulation", key), unknown_key(key, ["faults", *wired]))
     schedule = validate(_Schedule, document, {"faults": simulation.get("faults")}, ("simulation",))
-    methods = {name: load_measuring_method(name) for name in MEASURING_METHODS if name in data}
     bench = BenchFile(
         document,
         general,
-        _instruments(document, data.get("instruments")) if drivers else {},
-        {n: validate(m.Wiring, document, data[n], (n,)) for n, m in methods.items()},
+        instruments,
+        {n: validate(m.Wiring, document, data[n], (n,)) for n, m in wired.items()},
         {
             n: validate(m.Simulation, document, simulation.get(n), ("simulation", n))
-            for n, m in methods.items()
+            for n, m in wired.items()
         },
         schedule.faults,
     )
@@ -92,22 +104,29 @@ def parse_bench(document: Document, drivers: bool = True) -> BenchFile:
     return bench
 
 
+def _methods(document: Document, data: dict[str, Any]) -> dict[str, Experiment[Any, Any, Any]]:
+    """Those that have a section. One whose plug-in is absent must not bar the others."""
+    methods = {}
+    for key in [key for key in data if key not in _OWN_KEYS]:
+        if key in CATALOGUE and isinstance(method := load_method(key), Experiment):
+            methods[key] = method
+            continue
+        known = [*_OWN_KEYS, *MEASURING_METHODS, *CATALOGUE.given]
+        lacking = [name for name in known if name not in data]
+        if not isinstance(data[key], dict) or difflib.get_close_matches(key, lacking, cutoff=_SLIP):
+            raise document.error((key,), unknown_key(key, known))
+        document.warn((key,), f"no method '{key}' is loaded, so this section is not used")
+    return methods
+
+
 def _mapping(document: Document, data: Any, path: tuple[str, ...]) -> dict[str, Any]:
     if not isinstance(data, dict | None):
         raise document.error(path, "expected indented lines of the form 'key: value'")
     return data or {}
 
 
-def _section(
-    document: Document, data: Any, path: tuple[str, ...], keys: list[str]
-) -> dict[str, Any]:
-    section = {key.casefold(): value for key, value in _mapping(document, data, path).items()}
-    for key in section:
-        if key == "method" and not path:
-            raise document.error((key,), "this is a recipe, not a bench file")
-        if key not in keys:
-            raise document.error((*path, key), unknown_key(key, keys))
-    return section
+def _section(document: Document, data: Any, path: tuple[str, ...]) -> dict[str, Any]:
+    return {key.casefold(): value for key, value in _mapping(document, data, path).items()}
 
 
 def _instruments(document: Document, data: Any) -> dict[str, InstrumentSettings]:
@@ -116,7 +135,7 @@ def _instruments(document: Document, data: Any) -> dict[str, InstrumentSettings]
     instruments = {}
     for name, written in _mapping(document, data, ("instruments",)).items():
         path = ("instruments", name)
-        entry = {key.casefold(): value for key, value in _mapping(document, written, path).items()}
+        entry = _section(document, written, path)
         if not isinstance(entry.get("driver"), str):
             raise document.error((*path, "driver"), "this key is required")
         entry["driver"] = entry["driver"].casefold()

@@ -7,8 +7,8 @@ from typing import Any
 
 from bench.config.bundled import bundled_document, bundled_names
 from bench.files.document import Document, read_document
-from bench.files.validation import nearest, unknown_key, validate
-from bench.methods import METHODS, load_method
+from bench.files.validation import unknown_key, validate
+from bench.methods import CATALOGUE, UnknownMethodError, load_method
 from bench.methods.contract import Method
 from metrology.errors import InputError
 from sequences.recipe import Recipe
@@ -43,11 +43,11 @@ def parse_recipe(document: Document) -> RecipeFile:
             raise document.error((), "this is a bench file, not a recipe: give it with --bench")
         for misspelt in difflib.get_close_matches("method", data.keys() - {"method"}, n=1):
             raise document.error((misspelt,), unknown_key(misspelt, ["method"]))
-        raise document.error(("method",), f"this key is required: one of {', '.join(METHODS)}")
+        known = ", ".join(CATALOGUE.names())
+        raise document.error(("method",), f"this key is required: one of {known}")
     name = str(data["method"]).casefold()
-    if name not in METHODS:
-        cause = f"there is no method '{data['method']}'; the nearest is '{nearest(name, METHODS)}'"
-        raise document.error(("method",), cause)
+    if name not in CATALOGUE:
+        raise UnknownMethodError(document.complaint(("method",), CATALOGUE.unknown(name)))
     method = load_method(name)
     recipe = validate(method.Recipe, document, {**data, "method": name})
     return RecipeFile(document, method, recipe)

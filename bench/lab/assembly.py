@@ -21,6 +21,7 @@ from drivers.served_clock import ServedClock
 from metrology.errors import InputError
 from metrology.settings import SettingError
 from sequences.controls import Controls, Operator
+from sequences.equipment import Finding
 from sequences.session import Session
 from sequences.wiring import WiringError
 from sim.world import Plant, World
@@ -62,6 +63,8 @@ class Lab:
         self.wiring = bench.wiring(self.method.name)
         self.again: Mapping[str, str] = {}
         """Steps of a stored run that this start measures again, each with the reason."""
+        self.remarks: list[Finding] = []
+        """For the preflight, of how this start differs from the last."""
         self.labels: Mapping[str, str] = {}
         """The `device` and `operator` of a new run, where they are given beside the recipe."""
         self.change_device: Callable[[], None] | None = None

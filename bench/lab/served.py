@@ -16,7 +16,7 @@ from bench.config.bundled import bundled_document, bundled_names
 from bench.files.document import parse_document
 from bench.files.writing import WriteError, write_file
 from bench.lab.simulation import idle_faults, simulate
-from bench.methods import MEASURING_METHODS
+from bench.methods import MEASURING_METHODS, load_measuring_method
 from drivers.links.modbus import ModbusSettings
 from drivers.links.settings import MessageSettings
 from metrology.errors import InputError
@@ -55,8 +55,10 @@ class ServedLab:
         self._bench = bench
         self._clock = LabClock(speed)
         world = World(self._clock, seed, bench.faults)
-        simulation = simulate(bench, world, bench.wirings)
+        twinless = [name for name in bench.wirings if not load_measuring_method(name).has_twin()]
+        simulation = simulate(bench, world, [n for n in bench.wirings if n not in twinless])
         self.warnings = idle_faults(bench, simulation)
+        self.warnings += [f"'{n}' has no simulate(), so its twins are unwired" for n in twinless]
         self._plants = list(simulation.plants.values())
         # Also those that no method names: no real address may get into the served file.
         self.twins = {

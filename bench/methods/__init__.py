@@ -1,10 +1,11 @@
-"""The table of methods. A method's module is imported only when a recipe or bench names it."""
+"""The methods by name. A method's module is imported only when a recipe or bench names it."""
 
-from pkgutil import resolve_name
+import inspect
 from typing import Any, cast
 
 from bench.methods.contract import Method
 from bench.methods.experiment import Experiment
+from drivers.plugins import HOW_TO_LOAD, Catalogue
 from metrology.errors import InputError
 
 MEASURING_METHODS = {
@@ -14,6 +15,7 @@ MEASURING_METHODS = {
     "seebeck": "bench.methods.seebeck.method:Seebeck",
 }
 METHODS = MEASURING_METHODS | {"tem-steady": "bench.methods.tem_steady.method:TemSteady"}
+CATALOGUE = Catalogue("method", "thermobench.methods", METHODS)
 
 
 class UnknownMethodError(InputError):
@@ -21,9 +23,12 @@ class UnknownMethodError(InputError):
 
 
 def load_method(name: str) -> Method[Any]:
-    if name not in METHODS:
-        raise UnknownMethodError(f"the method '{name}' is not loaded: give it with --plugin FILE")
-    return cast(Method[Any], resolve_name(METHODS[name])())
+    if name not in CATALOGUE:
+        raise UnknownMethodError(f"the method '{name}' is not loaded: {HOW_TO_LOAD}")
+    found = CATALOGUE.load(name)
+    if not (inspect.isclass(found) and issubclass(found, Method) and found.name == name):
+        raise InputError(f"the method '{name}' must be an Experiment whose `name` is '{name}'")
+    return found()
 
 
 def load_measuring_method(name: str) -> Experiment[Any, Any, Any]:

@@ -7,6 +7,7 @@ from bench.results.analysis import Analysis, analyse_run
 from bench.running.run_messages import announcing_end
 from bench.store.logfile import log, logging_to
 from bench.store.reader import StoreReader
+from drivers.plugins import describe_mistake
 from metrology.errors import AnalysisError, ThermobenchError
 from sequences.sequencer import Ending
 
@@ -29,7 +30,8 @@ def conclude(folder: Path, ending: Ending | None = None) -> Analysis:
         with logging_to(folder):
             log.exception("the analysis failed")
         causes = [*ending.unsafe, ending.reason] if ending else []
-        causes.append(str(error) if isinstance(error, ThermobenchError) else repr(error))
+        told = str(error) if isinstance(error, ThermobenchError) else repr(error)
+        causes.append(describe_mistake(error) or told)
         causes.append(f"Every record is kept in {folder}; 'thermobench analyze' reads them again.")
         raise AnalysisError("\n".join(filter(None, causes))) from error
     return analysis

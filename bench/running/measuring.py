@@ -11,6 +11,7 @@ from typing import Any
 
 from bench.lab.assembly import Lab
 from bench.results.amending import remeasured
+from bench.results.method_source import keep_source
 from bench.running.device_change import device_steps
 from bench.running.preflight import Preflight, PreflightError, connect, inspect
 from bench.running.pulse import pulse
@@ -144,6 +145,7 @@ def _open_session(lab: Lab, store: StoreWriter, controls: Controls, ask: bool) -
         gap = max(0.0, since_event - (last - events[-1].time))
     if lab.again:
         store.revise(remeasured(revision_of(store), lab.again), Standing.now(store))
+    keep_source(store, lab.method)
     store.set(
         status="running",
         reason="",
@@ -191,6 +193,7 @@ def _facts(lab: Lab) -> dict[str, Any]:
         "seed": lab.twins.seed if lab.twins else None,
         "versions": {name: version(name) for name in ("thermobench", "numpy")}
         | {"python": platform.python_version()},
+        "level_units": dict(lab.method.level_units),
         "labels": dict(lab.labels),
         "recipe": copy_of(lab.recipe.document),
         "bench": copy_of(lab.bench.document),

@@ -19,6 +19,7 @@ from bench.store.database import holds_run
 from bench.store.reader import Event
 from drivers.errors import InstrumentError
 from drivers.instrument import Instrument
+from drivers.plugins import describe_mistake
 from drivers.roles import Output, Thermostat
 from metrology.errors import InputError, ThermobenchError
 from sequences.controls import Controls
@@ -76,7 +77,7 @@ def inspect(
         foreseen = [replace(f, verdict="warn") if f.verdict == "fail" else f for f in foreseen]
     if not Preflight(foreseen).failures:
         preflight.findings.append(Finding("recipe", "ok", "every set point is within the limits"))
-    preflight.findings += foreseen
+    preflight.findings += foreseen + lab.remarks
     preflight.findings += warnings("recipe", lab.recipe.warnings)
     preflight.findings += warnings("bench file", lab.bench.warnings)
     preflight.findings += warnings("simulation", lab.idle_faults())
@@ -134,6 +135,10 @@ def _rehearsal(lab: Lab, durations: dict[str, float], starting: Controls | None)
         ending, store = rehearse(lab.stand_in(), lab.rig.identities, starting)
     except (InputError, InstrumentError) as error:
         return warnings("duration", [f"unknown, as there can be no rehearsal: {error}"])
+    except Exception as error:  # a slip in a laboratory's `simulate` need not cost the night
+        if not (mistake := describe_mistake(error)):
+            raise
+        return warnings("duration", [f"unknown, as there can be no rehearsal: {mistake}"])
     with store:
         attempts, troubles = store.attempts(), _troubles(store.events())
     durations.update(

@@ -12,11 +12,13 @@ from bench.files.document import Document
 from bench.lab.assembly import Lab, Twins
 from bench.results.amending import steps_named
 from bench.results.analysis import analyse_run
+from bench.results.method_source import changed_files, require_method
 from bench.safety.locks import InUseError
 from bench.store.copies import stored_document
 from bench.store.reader import StoreReader
 from bench.store.revisions import revision_of
 from metrology.errors import InputError
+from sequences.equipment import Finding
 
 # Where an instrument is reached may change, as when Windows renumbers a COM port.
 _ADDRESS_KEYS = {"address", "adapter", "grpc", "visa", "device", "host", "port"}
@@ -36,6 +38,7 @@ def lab_to_resume(
     with StoreReader.open(folder) as store:
         if store.status() == "running":
             raise InUseError(f"{folder} is in use by a run that is going on")
+        require_method(store)
         asked = dict.fromkeys(steps_named(redo, store.counted(), "done"), reason.strip())
         again = _rejected(store) | asked
         if store.status() == "complete" and not again:
@@ -43,6 +46,9 @@ def lab_to_resume(
         if not os.access(folder, os.W_OK):
             raise InputError(f"{folder} is read-only: copy it to a folder of your own to resume it")
         lab = _same_lab(store, bench_path, speed)
+        if files := changed_files(store, lab.method):
+            change = f"{files} has changed since it last measured; the run keeps both versions"
+            lab.remarks.append(Finding("method", "warn", change))
     lab.again = again
     return lab
 

@@ -12,6 +12,7 @@ from statistics import fmean, median
 from typing import Any
 
 from bench.config.bench_file import parse_bench
+from bench.config.plugins import packed, unpack
 from bench.config.recipe_file import parse_recipe
 from bench.files.document import Document
 from bench.lab.assembly import Lab, Twins, measuring_method
@@ -87,7 +88,7 @@ def verify(
     workers = min(len(seeds), os.cpu_count() or 1, 61)  # Windows waits on no more than 61
     # Each worker has a core to itself; threads inside NumPy would only compete with the others.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    pool = ProcessPoolExecutor(workers, get_context("spawn"))
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), unpack, (packed(),))
     try:
         trials = []
         for trial in pool.map(partial(try_bench, recipe, bench), seeds):

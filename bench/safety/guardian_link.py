@@ -11,12 +11,14 @@ from threading import Thread
 from typing import Any, Self
 
 from bench.config.bench_file import BenchFile
+from bench.config.plugins import packed
 from bench.lab.rig import Rig
 from bench.lab.transcript import TranscribedRig
 from bench.safety.threads import every
 from bench.safety.windows import launch_apart
 from bench.store.logfile import log
 from bench.store.process import this_process
+from drivers.catalogue import driver_class
 from drivers.clock import Clock
 from drivers.instrument import Source
 from metrology.errors import ThermobenchError
@@ -69,6 +71,7 @@ class Guardian:
             "run": this_process(),
             "folder": str(folder.resolve()),
             "bench": [bench.document.text, bench.document.name],
+            "drivers": packed(driver_class(each.driver) for each in bench.instruments.values()),
             "sources": [i.name for i in rig.in_use if isinstance(i, Source)],
             "transcribed": isinstance(rig, TranscribedRig),
             "silence": SILENCE,

@@ -14,6 +14,7 @@ from threading import Thread
 from typing import Any
 
 from bench.config.bench_file import BenchFile, parse_bench
+from bench.config.plugins import unpack
 from bench.files.document import parse_document
 from bench.lab.couriers import notifying
 from bench.lab.rig import Rig
@@ -50,7 +51,9 @@ def main(orders: str) -> None:
 
 
 def _guard(orders: dict[str, Any]) -> None:
-    bench, folder = parse_bench(parse_document(*orders["bench"])), Path(orders["folder"])
+    unpack(orders["drivers"])
+    bench = parse_bench(parse_document(*orders["bench"]), methods=False)
+    folder = Path(orders["folder"])
     rig = Rig(bench.instruments, MonotonicClock())
     if orders["transcribed"]:
         rig = TranscribedRig(bench, rig.clock, folder, "guardian")

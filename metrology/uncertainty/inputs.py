@@ -1,7 +1,7 @@
 """An input of a model: an estimate, plus independent errors."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -165,6 +165,19 @@ def mix(scale: Array, z: Array) -> Numeric:
     for start in range(0, z.shape[1], step):
         np.matmul(scale, z[:, start : start + step], out=mixed[:, start : start + step])
     return mixed
+
+
+def stacked(singles: Sequence[Input]) -> Input:
+    """Single values as one array. The errors that they share stay shared."""
+    for each in singles:
+        if each.fault:
+            return each
+    terms = (
+        term.scaled(np.full((1, 1), term.scale), start)
+        for start, each in enumerate(singles)
+        for term in each.terms
+    )
+    return Input(np.array([each.value for each in singles]), tuple(terms))
 
 
 def _no_arithmetic(*inputs: Input) -> str | None:

@@ -48,7 +48,7 @@ def lab_package(tmp_path, monkeypatch):
     (tmp_path / "our_lab-1.dist-info").mkdir()
     write(tmp_path / "our_lab-1.dist-info" / "METADATA", "Name: our-lab\nVersion: 1\n")
     entries = (
-        "[thermobench.drivers]\nkeysight-34401a = our_lab:Keysight34401A\nheater = our_lab:Heater"
+        "[thermobench.drivers]\nour-34401a = our_lab:Keysight34401A\nheater = our_lab:Heater"
     )
     write(tmp_path / "our_lab-1.dist-info" / "entry_points.txt", entries)
     monkeypatch.syspath_prepend(tmp_path)
@@ -84,7 +84,7 @@ class Meter:
 
 
 def test_a_lab_adds_a_driver_by_entry_point(lab_package):
-    rig = Rig(bench_with("keysight-34401a").instruments, VirtualClock(), {"it": Meter()})
+    rig = Rig(bench_with("our-34401a").instruments, VirtualClock(), {"it": Meter()})
     meter = rig.instrument("it", Voltmeter)
     assert rig.connect(meter).serial == "7"
     assert meter.read_voltage().value == 1.5e-6

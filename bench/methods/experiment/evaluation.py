@@ -1,0 +1,103 @@
+"""The analysis that follows from a method's declarations: each point, then the whole run."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from bench.methods.contract import Evidence
+from bench.methods.experiment.data import Data, Frame, Stated
+from drivers.plugins import describe_mistake
+from metrology.errors import AnalysisError
+from metrology.outputs import Flag, Output, flags_of
+from metrology.records import Record, of_kind
+from metrology.results import Results
+from metrology.signals import READINGS
+from sequences.experiment.signals import Signal
+
+
+class Evaluating(Protocol):
+    """The part of an `Experiment` that evaluates."""
+
+    @property
+    def signals(self) -> Mapping[str, Signal]: ...
+
+    @property
+    def outputs(self) -> Mapping[str, Output]: ...
+
+    @property
+    def flags(self) -> Mapping[str, Flag]: ...
+
+    def evaluate_point(self, data: Data) -> Stated: ...
+
+    def evaluate(self, data: Data) -> Stated: ...
+
+
+def analyse_points(
+    method: Evaluating, evidence: Evidence[Any], settings: Mapping[str, Any]
+) -> Results:
+    frame = Frame(method.signals, method.outputs, method.flags, evidence)
+    results, withholding = frame.results, flags_of(method.flags, "withhold")
+    results.routine_flags = flags_of(method.flags, "note")
+    by_step: dict[str, list[Record]] = {}
+    for record in of_kind(evidence.records, READINGS):
+        by_step.setdefault(record.step, []).append(record)
+    points = [Data(frame, records, name, settings.get(name)) for name, records in by_step.items()]
+    points = [point for point in points if _evaluate_point(method, point, results)]
+
+    usable = [point for point in points if not withholding & set(point.result.flags)]
+    whole = Data(frame, [record for point in usable for record in point.records])
+    whole.points = usable
+    # The points of another program's table have names of their own.
+    planned = len(settings) if by_step.keys() <= settings.keys() else len(by_step)
+    if usable:
+        _evaluate_whole(method, whole, planned, results)
+
+    results.points = [point.result for point in points if point.result.quantities]
+    results.summary = whole.result.quantities
+    results.details |= whole.result.details
+    for data in [*points, whole]:
+        _heed_flags(data, method.flags, results)
+    return results
+
+
+def _evaluate_point(method: Evaluating, point: Data, results: Results) -> bool:
+    """Whether its records are of use."""
+    for record in point.records:
+        for flag in record.meta.get("flags", ()):
+            point.flag(flag)
+    try:
+        point.state(method.evaluate_point(point))
+    except AnalysisError as error:
+        results.reject(point.name or "", str(error).rstrip("."))
+        return False
+    return True
+
+
+def _evaluate_whole(method: Evaluating, whole: Data, planned: int, results: Results) -> None:
+    share = f"{len(whole.points)} of the {planned} points"
+    try:
+        whole.state(method.evaluate(whole))
+    except Exception as error:
+        # With points missing, any failure may be for want of them, as in a line through one.
+        if len(whole.points) == planned and not isinstance(error, AnalysisError):
+            raise
+        cause = describe_mistake(error) or error
+        whole.warn(f"There is no result for the whole run from {share}: {cause}")
+        whole.result.quantities.clear()
+        results.incomplete = True
+    if not whole.result.quantities:
+        return
+    if len(whole.points) < planned:
+        whole.warn(f"The result for the whole run rests on {share}.")
+    for point in whole.points:
+        for flag in results.doubts(point.result):
+            whole.flag(flag)
+
+
+def _heed_flags(data: Data, flags: Mapping[str, Flag], results: Results) -> None:
+    for name in list(data.result.flags):
+        flag, subject = flags[name], data.name or "The whole run"
+        if flag.severity == "withhold":
+            data.warn(f"{subject} is withheld: {flag.meaning}.")
+            results.withhold(data.result if data.name else None, name)
+        elif data.name is None:
+            results.flags.append(name)

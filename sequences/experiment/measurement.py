@@ -1,0 +1,123 @@
+"""What a method's `measure` is handed as `run`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from drivers.instrument import Instrument
+from drivers.roles import Output, Reading
+from metrology.signals import READINGS
+from sequences.errors import ProcedureError
+from sequences.experiment.signals import Signal
+from sequences.experiment.supervision import Supervisor
+from sequences.experiment.watching import SignalWatch
+from sequences.recording import Recording
+from sequences.safety import describe_unsafe, switch_off
+from sequences.session import Session
+from sequences.settling import Criterion, Settling, Target, Waited, wait_until_settled
+
+
+class Measurement:
+    """One attempt at one point. The instruments are its attributes, as `run.source`."""
+
+    def __init__(self, session: Session, watch: SignalWatch, recipe: Any) -> None:
+        self._watch = watch
+        self.session = session
+        """For all that this class does not offer."""
+        self.recipe = recipe
+        self.wiring = watch.rig.wiring
+        self.supervisor = Supervisor(session)
+        self._recording = Recording(session)
+        self._flags: list[str] = []
+
+    def __getattr__(self, key: str) -> Any:
+        self.session.controls.raise_if_spoiled()  # no instrument is handed out after a stop
+        return getattr(self._watch.rig, key)
+
+    @property
+    def time(self) -> float:
+        """Bench seconds since the run began."""
+        return self.session.time
+
+    def wait(self, seconds: float) -> None:
+        """Let time pass, with the interlocks watching."""
+        with self.supervisor.watching():
+            end = self.time + seconds
+            self._watch.look_if_due(self.session)
+            self.session.wait(max(0.0, end - self.time))
+
+    def settle(
+        self, name: str, criterion: Criterion, target: Target = None, *, required: bool = True
+    ) -> Waited:
+        """Wait until a signal is steady, at the target if there is one.
+
+        A time-out fails the attempt. If settling is not `required`, it returns something false.
+        """
+        settling = Settling(name, criterion, target, self._signal(name).unit)
+        with self.supervisor.watching():
+            waited = wait_until_settled(self.session, settling)
+        if required and not waited:
+            raise waited.failure()
+        return waited
+
+    def read(self, *names: str, times: int = 1) -> dict[str, float]:
+        """Read these signals in turn, or all if none is named, and record them.
+
+        Returns the last value of each.
+        """
+        signals = {name: self._signal(name) for name in names} or self._watch.signals
+        values: dict[str, float] = {}
+        with self.supervisor.watching():
+            for _ in range(times):
+                for name in signals:
+                    values |= self._watch.record(name, self._recording, self.session)
+                self._watch.check(values, self.session)
+                self._watch.look_if_due(self.session)
+                self.session.wait(0.0)  # where a pause or a stop acts
+        return values
+
+    def add(
+        self,
+        name: str,
+        readings: Reading | float | Iterable[Reading | float],
+        by: Instrument | None = None,
+    ) -> None:
+        """Record what the method has come by in another way; `by` is the instrument."""
+        self._signal(name)
+        for reading in readings if isinstance(readings, Iterable) else [readings]:
+            self._recording.add(name, reading, by)
+
+    def flag(self, name: str) -> None:
+        """Mark this point with one of the method's `flags`."""
+        self._flags.append(name)
+
+    def say(self, text: str) -> None:
+        """What is going on, for the terminal and the live page."""
+        self.session.phase(text)
+
+    def switch_off(self) -> None:
+        """Every electrical and RF source. Thermostats go on holding."""
+        with self.supervisor.watching():
+            outputs = [each for each in self.session.equipment.in_use if isinstance(each, Output)]
+            if unsafe := describe_unsafe(switch_off(outputs)):
+                raise ProcedureError("; ".join(unsafe))
+
+    def ask(self, message: str, action: str = "", **details: Any) -> None:
+        """Switch off, and wait until the operator has done something.
+
+        On twins, the plant's `operate(action, details)` does it, if there is an `action`.
+        """
+        self.switch_off()
+        with self.supervisor.watching():
+            self.session.ask(action, message, **details)
+
+    def commit(self) -> None:
+        """Store what was read so far. This is done for you when `measure` returns."""
+        if self._recording or self._flags:
+            self._recording.commit(READINGS, {"flags": self._flags})
+            self._flags = []
+
+    def _signal(self, name: str) -> Signal:
+        if name not in self._watch.signals:
+            known = ", ".join(self._watch.signals)
+            raise ProcedureError(f"'{name}' is not among the method's signals: {known}")
+        return self._watch.signals[name]

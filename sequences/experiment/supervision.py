@@ -1,0 +1,92 @@
+"""A method's own code runs in a thread, so that the run can end when that code does not."""
+
+import ctypes
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Thread
+
+from drivers.plugins import lab_line
+from sequences.errors import ProcedureError, Request, StopRequest
+from sequences.session import Session
+
+# Real seconds.
+LONGEST_UNWATCHED = 8.0  # under the 13 s after which the guardian ends the whole process
+_GLANCE = 0.1
+_TO_NOTICE_A_STOP = 1.0
+_TO_UNWIND = 1.0
+
+
+class _Abandoned(Request):
+    """Raised inside the method's code, at its next line, once the run has gone on without it."""
+
+
+class Supervisor:
+    """For one attempt at one step."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._watching = False
+        self._unwatched = 0.0  # counted, not timed: if the PC sleeps, the method is not to blame
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Around whatever sees to interlocks and requests by itself."""
+        self._watching = True
+        try:
+            yield
+        finally:
+            self._watching, self._unwatched = False, 0.0
+
+    def run(self, work: Callable[[], None]) -> None:
+        raised: list[BaseException] = []
+
+        def attempt() -> None:
+            try:
+                work()
+            except BaseException as error:
+                raised.append(error)
+
+        worker = Thread(target=attempt, name="method", daemon=True)
+        worker.start()
+        try:
+            self._await(worker)
+        finally:
+            _abandon(worker)
+        if raised:
+            raise raised[0]
+
+    def _await(self, worker: Thread) -> None:
+        session, clock = self._session, self._session.equipment.clock
+        call_ends = 0.0
+        worker.join(_GLANCE)
+        while worker.is_alive():
+            if not self._watching:
+                self._unwatched += _GLANCE
+            if session.controls.stop and self._unwatched > _TO_NOTICE_A_STOP:
+                raise StopRequest(session.controls.stop)
+            if self._unwatched <= LONGEST_UNWATCHED:
+                call_ends = clock.busy_until  # one long call to an instrument may take its time
+            elif time.monotonic() > call_ends:
+                raise ProcedureError(
+                    f"the method kept the interlocks from looking for {self._unwatched:.0f} s"
+                    f"{_place_of(worker)}. Wait with run.wait(), never with time.sleep(), "
+                    "and call it in every loop"
+                )
+            worker.join(_GLANCE)
+
+
+def _place_of(worker: Thread) -> str:
+    frame = sys._current_frames().get(worker.ident or 0)
+    place = lab_line(list(traceback.walk_stack(frame))) if frame else None
+    return f" ({place})" if place else ""
+
+
+def _abandon(worker: Thread) -> None:
+    """It must not wake from a sleep and switch something on."""
+    if worker.is_alive() and worker.ident:
+        ident, exception = ctypes.c_ulong(worker.ident), ctypes.py_object(_Abandoned)
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, exception)
+        worker.join(_TO_UNWIND)
