@@ -16,6 +16,7 @@ from bench.methods.experiment import Experiment
 from bench.report.about import About
 from bench.report.result_files import PartlyWrittenError, refuse_unfit, write_outputs
 from bench.results.amending import Amendment, next_revision
+from bench.results.method_source import require_method, source_notes, sources_to_show
 from bench.results.provenance import about_files, about_run, judged
 from bench.store.copies import stored_document
 from bench.store.database import StoreError, folder_of
@@ -128,6 +129,7 @@ def analyse_run(
     store: StoreReader, revision: Revision | None = None, trials: int | None = None
 ) -> Analysis:
     """As a revision has it, by default the latest."""
+    require_method(store)
     revision = revision or revision_of(store)
     recipe = parse_recipe(stored_document(store, "recipe", revision))
     bench = parse_bench(stored_document(store, "bench", revision), drivers=False)
@@ -138,6 +140,7 @@ def analyse_run(
         )
     standing = revision.standing(store)
     about = about_run(store, revision, standing, about_files(recipe, bench))
+    about = replace(about, settings={**about.settings, **sources_to_show(store, method)})
     used, trials = revision.view(store, standing), revision.trials if trials is None else trials
     records, wiring = revision.records(store, standing), bench.wiring(method.name)
     evidence = Evidence(records, recipe.recipe, wiring, trials, store.read_telemetry())
@@ -146,6 +149,7 @@ def analyse_run(
     results.incomplete |= not (results.points or results.summary)
     results.warnings[:0] = [*recipe.warnings, *bench.warnings, *store.get("idle_faults", [])]
     results.warnings += dict.fromkeys(e.message for e in about.events if e.kind == "warning")
+    results.notes += source_notes(store, method)
     if truths := used.truths():
         join_truth(method, results, truths)
     return Analysis(method, evidence, results, judged(about, results))

@@ -193,6 +193,7 @@ def _facts(lab: Lab) -> dict[str, Any]:
         "seed": lab.twins.seed if lab.twins else None,
         "versions": {name: version(name) for name in ("thermobench", "numpy")}
         | {"python": platform.python_version()},
+        "title": lab.method.title,
         "level_units": dict(lab.method.level_units),
         "labels": dict(lab.labels),
         "recipe": copy_of(lab.recipe.document),
