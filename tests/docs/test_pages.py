@@ -47,9 +47,7 @@ def lab_package(tmp_path, monkeypatch):
     write(tmp_path / "our_lab.py", re.search(r"```python\n(.*?)```", page, re.DOTALL)[1] + unsafe)
     (tmp_path / "our_lab-1.dist-info").mkdir()
     write(tmp_path / "our_lab-1.dist-info" / "METADATA", "Name: our-lab\nVersion: 1\n")
-    entries = (
-        "[thermobench.drivers]\nour-34401a = our_lab:Keysight34401A\nheater = our_lab:Heater"
-    )
+    entries = "[thermobench.drivers]\nour-34401a = our_lab:Keysight34401A\nheater = our_lab:Heater"
     write(tmp_path / "our_lab-1.dist-info" / "entry_points.txt", entries)
     monkeypatch.syspath_prepend(tmp_path)
     yield

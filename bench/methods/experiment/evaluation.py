@@ -54,8 +54,12 @@ def analyse_points(
     results.points = [point.result for point in points if point.result.quantities]
     results.summary = whole.result.quantities
     results.details |= whole.result.details
-    for data in [*points, whole]:
-        _heed_flags(data, method.flags, results)
+    results.flags = whole.result.flags
+    for point in points:
+        if not point.result.quantities and withholding & set(point.result.flags):
+            results.reject(point.name or "", f"it is flagged {', '.join(point.result.flags)}")
+    results.heed(method.flags)
+    results.explain(method.flags)
     return results
 
 
@@ -91,13 +95,3 @@ def _evaluate_whole(method: Evaluating, whole: Data, planned: int, results: Resu
     for point in whole.points:
         for flag in results.doubts(point.result):
             whole.flag(flag)
-
-
-def _heed_flags(data: Data, flags: Mapping[str, Flag], results: Results) -> None:
-    for name in list(data.result.flags):
-        flag, subject = flags[name], data.name or "The whole run"
-        if flag.severity == "withhold":
-            data.warn(f"{subject} is withheld: {flag.meaning}.")
-            results.withhold(data.result if data.name else None, name)
-        elif data.name is None:
-            results.flags.append(name)
