@@ -92,7 +92,9 @@ class Settling:
             return False
         middle = sum(t for t, _ in window) / len(window)
         spread = sum((t - middle) ** 2 for t, _ in window)
-        self._slope = sum((t - middle) * (v - value) for t, v in window) / spread
+        # Rounded readings can put the slope exactly at its limit, and the origin then decides.
+        origin = self._target if isinstance(self._target, float) else value
+        self._slope = sum((t - middle) * (v - origin) for t, v in window) / spread
         return abs(self._slope) <= criterion.slope
 
     def status(self) -> dict[str, Any]:
