@@ -47,7 +47,7 @@ class Output:
     by: str = ""
     """Which way found it, where several outputs are one quantity: "the joint fit"."""
     headline: bool = False
-    """A list of runs shows the first of these that a run has; with none, its first result."""
+    """The main result. A list of runs shows the first that a run has, or else its first result."""
     detail: bool = False
     """A step on the way to the results. It is stored and reported, but not compared."""
 

@@ -96,4 +96,6 @@ class Method(ABC, Generic[R]):
         paragraphs = [" ".join(paragraph.split()).removesuffix(".") for paragraph in described]
         found = [point.quantities for point in (*results.points, results.whole)]
         names = [n for n, o in declared.present(self.outputs, found).items() if not o.detail]
-        return Statement(f"{'. '.join(paragraphs)}.", "", names)
+        # An instrument that is a line of a budget needs its calibration, even if it is a source.
+        standards = [source for each in found for q in each.values() for source in q.budget]
+        return Statement(f"{'. '.join(paragraphs)}.", "", names, standards=standards)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from metrology.outputs import Output
 from metrology.units import ZERO_CELSIUS
 
 ABSOLUTE_ABOVE = 150.0  # kelvin; no bench holds a difference this large
@@ -46,7 +47,8 @@ class Scales:
         if unit in ("V", "A", "W"):
             factor = next((factor for factor in _PREFIXES if size >= 0.1 * factor), 1.0)
             return Scale(_PREFIXES[factor] + unit, factor)
-        return Scale("" if unit == "1" else unit)
+        suited = Output(name, name, unit).suited_to([size])
+        return Scale(suited.shown_unit, 1 / suited.scale)
 
     def restated(self, title: str) -> str:
         """With its temperatures in this unit, to as many decimals as they had."""

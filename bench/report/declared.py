@@ -33,9 +33,9 @@ def present(outputs: Outputs, found: Sequence[Mapping[str, Quantity]]) -> dict[s
 
 
 def headline(outputs: Outputs, results: Results) -> Table:
-    """The results without their details. Of many points, some from the first to the last."""
+    """The whole run's results if the headline is among them, or else some of the points'."""
     points, summary = _spread(results.points), _main(present(outputs, [results.summary]))
-    if not points:
+    if not points or any(output.headline for output in summary.values()):
         return _summary_table(summary, results)
     table = _points_table(_main(_of_points(outputs, results.points)), points)
     sentences = [table.caption]
@@ -178,8 +178,14 @@ def _budgets(
             charts[output.label] = {
                 point.step or str(n): point.quantities[name] for n, point in enumerate(having, 1)
             }
+    every = (q.budget for quantities in charts.values() for q in quantities.values())
+    # Each chart lists every source, so that a source has one colour in all of them.
+    blank = {source: 0.0 for budget in every for source in budget}
     figures = []
     for subject, quantities in charts.items():
-        if bars := {bar: sources.in_words(q.budget) for bar, q in quantities.items() if q.budget}:
+        bars = {
+            bar: sources.in_words(blank | {**q.budget}) for bar, q in quantities.items() if q.budget
+        }
+        if bars:
             figures.append(budget_bars(f"The variance of {subject}, by source.", bars))
     return figures

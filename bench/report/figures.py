@@ -124,7 +124,7 @@ def budget_bars(caption: str, budgets: Mapping[str, Mapping[str, float]]) -> Fig
     largest = sorted(peaks, key=lambda s: -peaks[s])[: len(COLOURS)]
     inks = _inks(list(sources), [s for s in largest if peaks[s] >= _SMALLEST_SHARE])
     shown = {s: share for s, share in shares.items() if s in inks}
-    if rest := [share for source, share in shares.items() if source not in shown]:
+    if rest := [share for source, share in shares.items() if source not in shown and share.any()]:
         shown[_REST] = np.sum(rest, axis=0)
     names = [label(name) for name in budgets]
     traces = [

@@ -158,20 +158,22 @@ def _quantity(quantity: Quantity) -> dict[str, Any]:
 
 def result_rows(about: About, results: Results) -> list[list[Any]]:
     """A heading, then a row for each point and one for the summary, unrounded and in SI."""
-    groups: list[tuple[int | str, list[str], dict[str, Quantity]]] = [
-        (number, point.flags, point.quantities) for number, point in enumerate(results.points, 1)
-    ]
+    groups: dict[int | str, Point] = dict(enumerate(results.points, 1))
     if results.summary:
-        groups.append(("summary", results.flags, results.summary))
-    units = {name: q.unit for _, _, quantities in groups for name, q in quantities.items()}
+        groups["summary"] = results.whole
+    units = {name: q.unit for point in groups.values() for name, q in point.quantities.items()}
     parts = {"value": "{}", "u": "u({})", "low": "low({})", "high": "high({})"}
     headings = [
         f"{form.format(n)} [{unit}]" for n, unit in units.items() for form in parts.values()
     ]
     rows: list[list[Any]] = [["point", *headings, "flags", "status", "simulated"]]
-    for label, flags, quantities in groups:
-        cells = [getattr(quantities.get(name), part, None) for name in units for part in parts]
-        rows.append([label, *plain(cells), " ".join(flags), about.status, about.simulated])
+    for label, point in groups.items():
+        cells = [getattr(point.quantities.get(n), part, None) for n in units for part in parts]
+        rows.append([label, *plain(cells), " ".join(point.flags), about.status, about.simulated])
+    if about.outputs and not any(output.place for output in about.outputs.values()):
+        # Only their names tell such points apart.
+        for row, name in zip(rows, ["step", *(p.step for p in groups.values())], strict=True):
+            row.insert(1, name)
     return rows
 
 

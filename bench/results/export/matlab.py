@@ -30,6 +30,8 @@ def _struct(table: Rows) -> dict[str, Any]:
         match = _HEADING.fullmatch(heading)
         assert match
         field = re.sub(r"\W+", "_", match[1], flags=re.ASCII).strip("_")
+        if not field[:1].isalpha() or field in fields:  # as from a name in Greek
+            field = f"column_{n + 1}"
         fields[field] = _column([row[n] for row in rows])
         if match[2]:
             units[field] = match[2].replace("Ω", "Ohm")

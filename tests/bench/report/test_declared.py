@@ -1,8 +1,10 @@
 import pytest
 
+from bench.report.about import About
 from bench.report.blocks import Figure
 from bench.report.certificate.units import digital_si
 from bench.report.declared import headline, result_sections
+from bench.report.result_files import result_rows
 from metrology.outputs import Flag, Output, Sources
 from metrology.results import Point, Quantity, Results
 
@@ -75,3 +77,9 @@ def test_a_headline_has_both_ends_of_many_points_and_the_whole_run():
 )
 def test_units_in_the_digital_si(unit, written):
     assert digital_si(unit) == written
+
+
+def test_a_row_of_results_has_its_points_name_if_nothing_else_places_it():
+    results = Results([point(0)])
+    named, placed = (result_rows(About("", "", outputs=o), results) for o in (RESISTANCE, PLACED))
+    assert [row[1] for row in named] == ["step", "step 0"] and "step" not in placed[0]

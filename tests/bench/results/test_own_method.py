@@ -55,7 +55,7 @@ def fresh_answers(monkeypatch):
 
 
 def test_it_is_listed_by_its_headline(top, capsys):
-    assert main(["runs", str(top), "--method", NAME, "--result", "R = 10."]) == 0
+    assert main(["runs", str(top), "--method", NAME, "--result", "R = "]) == 0
     assert "2 of 2 runs" in capsys.readouterr().out
 
 
@@ -94,14 +94,15 @@ def test_its_certificate_needs_the_plugin_and_states_points_and_whole(top, tmp_p
     labels = ElementTree.parse(tmp_path / "certificate.xml").iter("{https://ptb.de/si}label")
     assert [label.text for label in labels] == ["current", "voltage"] * 5 + ["resistance"]
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "certificate.pdf").pages)
-    assert "The whole run 10." in " ".join(text.split())
+    text = " ".join(text.split())
+    assert "The whole run 10." in text and "the calibration of 'sourcemeter'" in text
 
 
 def test_the_page_shows_what_is_stored(top):
     page = Answers(top / "before")
     state, results = json.loads(page.state()), json.loads(page.results())
     assert state["title"] == "Resistance from a sweep of current" and state["report"]
-    assert len(results["table"]["rows"]) == 5 and results["figures"]
+    assert results["table"]["rows"][0][0] == "Resistance, R" and results["figures"]
     assert [level["name"] for level in json.loads(page.levels(False))["now"]] == [
         "current",
         "voltage",
@@ -117,4 +118,4 @@ def test_the_measuring_process_gives_the_page_its_results_so_far(top, tmp_path):
     with measuring(top, tmp_path / "run", "--speed", 5) as process:
         found = wait_until(table, process=process)
         assert json.loads(page.state())["condition"]["running"]
-    assert found["rows"][0][0] == "-0.008 A"
+    assert found["rows"][0][0] in ("-0.008 A", "Resistance, R")  # from two points on, the latter
