@@ -38,12 +38,13 @@ def runs(
 
     Example: thermobench runs --device TES1 --status complete --since 2026-03-01
     """
-    from bench.methods import METHODS
+    from bench.methods import CATALOGUE
     from bench.results.listing import Wanted, list_runs
 
     folder = folder or (Path("runs") if Path("runs").is_dir() else Path())
     found = list_runs(folder)
-    methods = dict.fromkeys([*METHODS, "consensus", *(e.method for e in found if e.method)])
+    known = [*CATALOGUE.names(), "consensus"]
+    methods = dict.fromkeys([*known, *(entry.method for entry in found if entry.method)])
     if method and method.casefold() not in methods:
         raise InputError(f"there is no method '{method}'; there are {', '.join(methods)}")
     first, last = (moment.date() if moment else None for moment in (since, until))

@@ -23,7 +23,8 @@ def make_safe(folder: Path) -> None:
                 raise InputError(
                     "this run's twins ended with it, so there is nothing to switch off"
                 )
-            bench = parse_bench(from_copy(store.get("bench_in_use") or store.get("bench")))
+            document = from_copy(store.get("bench_in_use") or store.get("bench"))
+        bench = parse_bench(document, methods=False)
         rig = Rig(bench.instruments, MonotonicClock())
         rig.use_every_source()
         if holders(rig):  # an old page must not end somebody else's night
