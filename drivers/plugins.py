@@ -78,7 +78,7 @@ def describe_mistake(error: BaseException) -> str | None:
         return None
     if isinstance(error, ThermobenchError):
         return f"{error} ({place})"
-    return f"{type(error).__name__}: {error} ({place})"
+    return f"{traceback.format_exception_only(error)[-1].strip()} ({place})"
 
 
 def lab_line(frames: list[tuple[FrameType, int]]) -> str | None:

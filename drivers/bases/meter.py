@@ -36,6 +36,8 @@ def as_temperature(meter: str, ohms: Reading) -> Reading:
         kelvin = pt100.temperature(ohms.value)
     except OutOfRangeError as error:
         raise ReadingError(meter, f"{error}; check the probe's four leads") from error
-    slope = pt100.sensitivity(kelvin)
-    limit, noise = ohms.accuracy.limit(ohms.value) / slope, ohms.accuracy.noise / slope
-    return replace(ohms, value=kelvin, accuracy=Accuracy(pt100.HIGHEST, offset=limit, noise=noise))
+    slope, stated = pt100.sensitivity(kelvin), ohms.accuracy
+    # Gain and offset stay apart: as one error, they could cancel in a slope against temperature.
+    gain = stated.gain * ohms.value / slope / kelvin
+    accuracy = Accuracy(pt100.HIGHEST, gain, stated.limit(0.0) / slope, noise=stated.noise / slope)
+    return replace(ohms, value=kelvin, accuracy=accuracy)

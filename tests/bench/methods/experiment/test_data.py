@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import thermobench as tb
+from drivers.bases.meter import as_temperature
 from metrology.signals import READINGS
 
 GAIN, OFFSET = 1e-3, 1e-4
@@ -81,3 +82,10 @@ def test_flags_pass_on_and_unusable_points_stay_out():
 def test_a_result_that_is_no_number_is_never_stated():
     results = analysed([{"a": [1.0]}], evaluate_point=lambda self, data: {"y": float("nan")})
     assert not results.points and "not a finite number" in results.rejected["0"]
+
+
+def test_a_pt100s_meter_keeps_its_gain_apart_from_its_offset():
+    ohms = tb.Reading(100.0, tb.Accuracy(100.0, gain=1e-4, offset=4e-3))
+    found, ohms_per_kelvin = as_temperature("dmm", ohms), 0.39083
+    assert found.accuracy.gain * found.value == pytest.approx(0.01 / ohms_per_kelvin)
+    assert found.accuracy.offset == pytest.approx(4e-3 / ohms_per_kelvin)
