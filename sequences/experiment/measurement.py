@@ -30,7 +30,8 @@ class Measurement:
         self._flags: list[str] = []
 
     def __getattr__(self, key: str) -> Any:
-        self.session.controls.raise_if_spoiled()  # no instrument is handed out after a stop
+        with self.supervisor.heeding():  # no instrument is handed out after a trip or a stop
+            self.session.controls.raise_if_spoiled()
         return getattr(self._watch.rig, key)
 
     @property

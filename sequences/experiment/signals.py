@@ -53,8 +53,8 @@ class Signal:
     """Read it all the time, for the interlocks and the live page. If not, only `run.read` does."""
     accuracy: Accuracy | None = None
     """For readings that bring none: bare numbers, and those in another program's table."""
-    absolute: bool = False
-    """It is a temperature and not a difference of two, so a table may give it in °C."""
+    absolute: bool | None = None
+    """Of kelvin: whether it is a temperature, or a difference. A table in °C needs to know."""
     headings: tuple[str, ...] = ()
     """What else a table may call it."""
 

@@ -6,17 +6,17 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from threading import Thread
+from threading import Event, Thread
 
 from drivers.plugins import lab_line
-from sequences.errors import ProcedureError, Request, StopRequest
+from sequences.errors import InterlockError, ProcedureError, Request, StopRequest
 from sequences.session import Session
 
 # Real seconds.
 LONGEST_UNWATCHED = 8.0  # under the 13 s after which the guardian ends the whole process
 _GLANCE = 0.1
 _TO_NOTICE_A_STOP = 1.0
-_TO_UNWIND = 1.0
+_TO_UNWIND = 0.5
 
 
 class _Abandoned(Request):
@@ -30,15 +30,31 @@ class Supervisor:
         self._session = session
         self._watching = False
         self._unwatched = 0.0  # counted, not timed: if the PC sleeps, the method is not to blame
+        self._ending: BaseException | None = None
+        self._given_up = False
 
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Around whatever sees to interlocks and requests by itself."""
         self._watching = True
         try:
-            yield
+            with self.heeding():
+                yield
         finally:
             self._watching, self._unwatched = False, 0.0
+
+    @contextmanager
+    def heeding(self) -> Iterator[None]:
+        """A trip or a request ends the attempt, whatever the method's code catches."""
+        if self._given_up:
+            Event().wait()  # it catches everything, so this is the only way to halt it
+        if self._ending:
+            raise _Abandoned
+        try:
+            yield
+        except (InterlockError, Request) as ending:
+            self._ending = ending
+            raise _Abandoned from None
 
     def run(self, work: Callable[[], None]) -> None:
         raised: list[BaseException] = []
@@ -54,7 +70,10 @@ class Supervisor:
         try:
             self._await(worker)
         finally:
+            self._given_up = True
             _abandon(worker)
+        if self._ending:
+            raise self._ending
         if raised:
             raise raised[0]
 
@@ -62,7 +81,7 @@ class Supervisor:
         session, clock = self._session, self._session.equipment.clock
         call_ends = 0.0
         worker.join(_GLANCE)
-        while worker.is_alive():
+        while worker.is_alive() and not self._ending:
             if not self._watching:
                 self._unwatched += _GLANCE
             if session.controls.stop and self._unwatched > _TO_NOTICE_A_STOP:

@@ -69,6 +69,11 @@ class Data:
     def mean(self, signal: str) -> Input:
         """The mean of repeated readings, with its meter's limits and their own scatter."""
         readings = self._with_accuracy(signal)
+        if len(readings.values) == 1:
+            self.warn(
+                f"'{signal}' was read only once at a point, so its scatter is unknown. "
+                "The uncertainties hold no noise but the meter's own."
+            )
         return self._with_channel(readings.mean(*self._labels(readings)), readings)
 
     def means(self, signal: str) -> Input:
@@ -109,12 +114,14 @@ class Data:
             quantity = _as_quantity(name, given, outputs[name].unit, self.trials)
             self.result.quantities[name] = quantity
             if remark := quantity.extra.get("warning"):
-                self.warn(f"{name} of {self.name or 'the whole run'}: {remark}.")
+                self.warn(f"{name} of {self.name or 'the whole run'}: {remark.rstrip('.')}.")
 
     def _readings(self, signal: str) -> Readings:
         if signal not in self._frame.signals:
             known = ", ".join(self._frame.signals)
             raise InputError(f"'{signal}' is not among the method's signals: {known}")
+        if not any(signal in record.columns for record in self._frame.evidence.records):
+            raise InputError(f"no point has a reading of '{signal}', or a column for it")
         return readings_of(self.records, signal)
 
     def _with_accuracy(self, signal: str) -> Readings:

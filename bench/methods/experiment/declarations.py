@@ -15,6 +15,9 @@ from sequences.wiring import Plays, Wiring
 
 _KEYS_OF_A_BENCH = ("format", "name", "calibrations", "served", "notifications", "instruments")
 _TAKEN_NAMES = {*_KEYS_OF_A_BENCH, "simulation", "faults", "method", "bench", "consensus"}
+_NOT_SI = re.compile(
+    r"[pnuµμmckMG](V|A|Ω|W|Hz|F|H|S|C|J|N|Pa|T|K|m|s)|°[CF]|deg[CF]|%|ppm|min|h|m?g|[kMm]?[Oo]hms?"
+)
 _KEYS_OF_A_RUN = {*dir(Measurement), "recipe", "session", "settings", "wiring", "world"}
 
 
@@ -46,6 +49,12 @@ def _slips(method: Any, frame: type) -> Iterator[str]:
     for needed in (("measure", "procedure"), ("evaluate", "evaluate_point", "analyse")):
         if all(getattr(method, name) is getattr(frame, name) for name in needed):
             yield f"it needs a function `{needed[0]}`"
+    for name, each in (*method.signals.items(), *method.outputs.items()):
+        if any(_NOT_SI.fullmatch(part) for part in re.split(r"[/·*^()\s\d²³]+", each.unit)):
+            yield (
+                f"'{name}' has the unit {each.unit}, but values are always in SI, such as V, Ω "
+                "or K. An Output takes the unit for people as shown=…"
+            )
     keys = method.Wiring.model_fields
     for key in keys.keys() & _KEYS_OF_A_RUN:
         if any(isinstance(mark, Plays) for mark in keys[key].metadata):

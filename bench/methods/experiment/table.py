@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
@@ -52,12 +52,30 @@ def _rows(signals: Mapping[str, Signal], record: Record) -> list[dict[str, Any]]
 def read(signals: Mapping[str, Signal], source: RawTable) -> tuple[list[Record], list[str]]:
     """Rows with the same `point` are one point. With no such column, each row is."""
     table = read_table(source.path, _columns(signals), source.options)
-    if not any(name in table for name in signals):
-        raise InputError(f"{table.name} has none of the columns {', '.join(signals)}")
+    _refuse_unclear_degrees(signals, table, source)
     points: dict[str, list[int]] = {}
-    for row, point in enumerate(table.text_or_blank("point")):
+    point = ""
+    for row, named in enumerate(table.text_or_blank("point")):
+        point = named or point  # merged cells leave a name in their first row only
         points.setdefault(point or f"line {table.rows[row]}", []).append(row)
     return [_record(signals, table, point, rows) for point, rows in points.items()], table.notes
+
+
+def _refuse_unclear_degrees(signals: Mapping[str, Signal], table: Table, source: RawTable) -> None:
+    """30 °C is 303.15 K as a temperature, and 30 K as a difference."""
+    for name, signal in signals.items():
+        if signal.unit != "K" or signal.absolute is not None or name not in table:
+            continue
+        as_temperature = _columns({**signals, name: replace(signal, absolute=True)})
+        try:
+            other = read_table(source.path, as_temperature, source.options)
+        except InputError:  # in mK, it can only be a difference
+            continue
+        if not np.array_equal(other.numbers(name), table.numbers(name), equal_nan=True):
+            raise InputError(
+                f"{table.name}: {name} is not in kelvin. Give its Signal absolute=True if it is "
+                "a temperature, or absolute=False if it is a difference of two"
+            )
 
 
 def _columns(signals: Mapping[str, Signal]) -> list[Column]:

@@ -69,11 +69,12 @@ def test_analyze_recovers_the_night_after_a_slip_in_evaluating(lab):
 def test_code_that_never_lets_the_interlocks_look(lab, sources, monkeypatch, stuck):
     monkeypatch.setattr("sequences.experiment.supervision.LONGEST_UNWATCHED", 0.2)
     monkeypatch.setattr("drivers.clock.Clock.expect_blocking", lambda self, seconds: None)
+    before = set(threading.enumerate())
     wake = "source = run.source; {}; source.set_current(0.005)"
     lab.edit("iv.py", (WAIT, wake.format(stuck)))
     assert lab.run() == 1
     assert "kept the interlocks from looking" in lab.said and lab.line_of(stuck) in lab.said
-    for thread in [each for each in threading.enumerate() if each.name == "method"]:
+    for thread in set(threading.enumerate()) - before:
         thread.join(10)
         assert not thread.is_alive()
     assert not sources[-1].energised
@@ -87,6 +88,8 @@ def test_code_that_never_lets_the_interlocks_look(lab, sources, monkeypatch, stu
         ('name = "iv"', "pass", "has no class that is an Experiment with a `name`"),
         ("class Recipe(tb.Recipe)", "class Recipe", "write `class Recipe(Recipe):`"),
         ('limit="max_voltage"', 'limit="max_volts"', "'max_volts', which is no key of its Wiring"),
+        ('"R", "Ω"', '"R", "kΩ"', "values are always in SI"),
+        ('Signal("V"', 'Signal("mV/°C"', "values are always in SI"),
         ("def measure(", "def measur(", "it needs a function `measure`"),
         ("def points(self, recipe):", "def points(self, recipe)", "SyntaxError"),
         ("for amperes in recipe.currents]", "for amperes in []]", "must give at least one point"),
@@ -99,6 +102,19 @@ def test_a_slip_in_declaring(lab, old, new, said):
     lab.edit("iv.py", (old, new))
     assert lab.run() in (1, 2)
     assert said in lab.said
+
+
+@pytest.mark.parametrize("caught", ["Exception", "BaseException"])
+def test_an_interlock_cannot_be_caught(lab, sources, caught):
+    retry = f"""while True:
+            try:
+                run.source.set_current(0.08)
+                run.wait(2)
+            except {caught}:
+                pass"""
+    lab.edit("iv.py", (WAIT, retry))
+    assert lab.run() == 1
+    assert "voltage interlock" in lab.said and not sources[-1].energised
 
 
 def test_what_measure_keeps_does_not_pass_from_the_rehearsal_to_the_run(lab):

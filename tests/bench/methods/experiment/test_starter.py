@@ -59,6 +59,20 @@ def test_a_table_with_no_accuracies_says_so(lab):
     assert "'voltage' state no accuracy" in lab.said
 
 
+def test_a_table_in_celsius_is_never_taken_for_kelvin(lab):
+    write(lab.folder / "theirs.csv", "current [mA],voltage [mV],air [°C]\n1,5,30\n2,10,30\n")
+    lab.edit("iv.py", ("    signals = {", '    signals = {"air": tb.Signal("K"),'))
+    options = "--recipe", "iv.yaml", "--bench", "bench.yaml", "--plugin", "iv.py"
+    assert lab("analyze", "theirs.csv", *options) == 2 and "absolute=True" in lab.said
+
+
+def test_a_curve_is_not_passed_as_a_line(lab):
+    curved = "ohms * source.current() + 10 * source.current() ** 2"
+    lab.edit("iv.py", ("ohms * source.current()", curved))
+    lab.run()
+    assert results_of(lab.folder / "run")["summary_flags"] == ["not_linear"]
+
+
 def test_its_limit_is_an_interlock(lab):
     lab.edit("bench.yaml", ("max_voltage: 0.5 V", "max_voltage: 90 mV"))
     lab.edit("iv.yaml", ("4 mA, 8 mA]", "4 mA, 10 mA]"), ("dwell: 5 s", "dwell: 0 s"))
