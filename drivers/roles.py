@@ -216,6 +216,97 @@ class DcSource(Output):
         return None
 
 
+@dataclass(frozen=True)
+class Trace:
+    """Evenly spaced voltages, taken while the current went through a series of levels."""
+
+    start: float
+    """Clock time from which `times` and `steps` count."""
+    times: Array
+    """Of the middle of each reading."""
+    volts: Array
+    accuracy: Accuracy
+    aperture: float
+    """Seconds over which each reading is averaged."""
+    steps: Array
+    """When each level truly began, which may not be quite when it was asked to."""
+    currents: tuple[Reading, ...]
+    """Of each level, counted into the device's positive terminal."""
+    timing: float
+    """The limit of the error of `steps` against `times`, in seconds. It may be alike for all."""
+    settling: float
+    """Seconds after a step during which the current may still be on its way."""
+
+
+@dataclass(frozen=True)
+class TraceLimits:
+    rate: float
+    """The most readings in a second."""
+    readings: int
+    """The most readings in one trace."""
+
+
+class Tracer(DcSource):
+    """A source with a fast voltmeter across its load, in one instrument or in several."""
+
+    @property
+    @abstractmethod
+    def trace_limits(self) -> TraceLimits:
+        """Needs no connection."""
+
+    @abstractmethod
+    def trace(self, levels: Sequence[tuple[float, float]], rate: float) -> Trace:
+        """Hold each level of (amperes, seconds) in turn, taking about `rate` readings a second.
+
+        Afterwards the source is as it was before: off, or at its steady current.
+        """
+
+
+class FastVoltmeter(Voltmeter):
+    """A meter that takes a burst of readings by its own clock. With a source it makes a Tracer."""
+
+    @property
+    @abstractmethod
+    def trace_limits(self) -> TraceLimits:
+        """Needs no connection."""
+
+    @abstractmethod
+    def start_burst(self, count: int, rate: float) -> None:
+        """Return as soon as it has begun."""
+
+    @abstractmethod
+    def fetch_burst(self) -> tuple[Array, Accuracy, float]:
+        """Once it is over: the volts, their accuracy, and the seconds that each is a mean of."""
+
+
+class Load(Output):
+    """Draws a current from a generator: an electronic load, or a source meter. Safe is open."""
+
+    @property
+    @abstractmethod
+    def max_draw(self) -> float:
+        """The largest current that the bench file allows."""
+
+    @abstractmethod
+    def draw(self, amperes: float) -> None:
+        """Hold this current, which is positive. Zero is an open circuit."""
+
+    @abstractmethod
+    def drawn_current(self) -> Reading:
+        """What flows. Near a short, an electronic load draws less than it was set to."""
+
+    @abstractmethod
+    def load_voltage(self) -> Reading | None:
+        """Across the generator. None from a source meter that is off: `draw(0)` first."""
+
+    @abstractmethod
+    def interrupt(self, seconds: float) -> Trace:
+        """Draw nothing for so long, reading the voltage as fast as it can, and then as before.
+
+        The trace has one level, of no current, which begins at `steps[0]`.
+        """
+
+
 class SignalSource(Output):
     """A sine generator: RF, or the low-frequency reference."""
 

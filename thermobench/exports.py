@@ -48,6 +48,7 @@ from sequences.recipe import Recipe
 from sequences.session import Session
 from sequences.settling import Criterion
 from sequences.wiring import Plays, Wiring, WiringError
+from sim.device import Device
 from sim.thermostat import SimulatedThermostat
 from sim.world import Plant, Twin, World
 
