@@ -46,6 +46,11 @@ class Run:
         return self._analysis.about.status
 
     @property
+    def verdict(self) -> str | None:
+        """`pass`, `fail` or `undecided`, if the recipe has a `specification`."""
+        return self.results.verdict
+
+    @property
     def simulated(self) -> bool:
         return self._analysis.about.simulated
 

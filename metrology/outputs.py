@@ -125,6 +125,8 @@ class Flag:
     meaning: str
     """A clause without a full stop."""
     severity: Severity = "doubt"
+    defect: bool = False
+    """The fault is the device's own, so it fails any specification."""
 
     def __post_init__(self) -> None:
         if self.severity not in get_args(Severity):

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from metrology.outputs import Flag, flags_of
+
+Verdict = Literal["pass", "fail", "undecided"]
+Rule = Literal["guarded", "simple"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,11 @@ class Quantity:
     truth: float | None = None
     """The twin's value, joined on after the analysis of a simulated run."""
 
+    @property
+    def expanded(self) -> float:
+        """U. Value ± U holds the whole 95 % interval, even a lopsided one."""
+        return max(self.value - self.low, self.high - self.value, self.u)
+
 
 @dataclass
 class Point:
@@ -34,6 +42,8 @@ class Point:
     step: str | None = None
     details: dict[str, Any] = field(default_factory=dict)
     """Plain JSON that is the method's own."""
+    verdict: Verdict | None = None
+    """Against the recipe's `specification`, if it has one."""
 
 
 @dataclass
@@ -59,6 +69,12 @@ class Results:
     """Values that were computed and must not be used. They are never stated as the result."""
     flags: list[str] = field(default_factory=list)
     """Those of the summary."""
+    lot: bool = False
+    """Each point is another part of one kind, and its step is the part's name."""
+    verdict: Verdict | None = None
+    """The worst of all, against the recipe's `specification`, if it has one."""
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    rule: Rule = "guarded"
 
     @property
     def whole(self) -> Point:

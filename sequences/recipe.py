@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from metrology.settings import Duration, Settings
+from metrology.specification import Specification
 
 
 class FaultPolicy(Settings):
@@ -27,3 +28,4 @@ class Recipe(Settings):
     operator: str = ""
     notes: str = ""
     faults: FaultPolicy = FaultPolicy()
+    specification: Specification | None = None

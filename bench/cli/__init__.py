@@ -50,7 +50,8 @@ def _overview(
 ) -> None:
     """Unattended thermoelectric measurements with honest uncertainties.
 
-    Exit status: 0 done, 1 failed or incomplete, 2 bad input, 130 interrupted.
+    Exit status: 0 done, 1 failed or incomplete, 2 bad input, 3 not shown to meet the
+    specification, 130 interrupted.
 
     Example: thermobench run tem --sim
     """

@@ -40,11 +40,13 @@ def analyze(
 
     Example: thermobench analyze readings.csv --recipe tem-paper --out results
     """
-    from bench.cli.terminal import show_results
+    from bench.cli.terminal import exit_status, show_results
     from bench.results.analysis import Request, analyse_source
 
     options = table_options(column, unit, encoding, decimal, where)
     asked = Request(recipe, bench, trials, options, exclude or (), include or (), reason, revision)
     analysis, folder = analyse_source(source, out, asked)
     show_results(analysis, folder)
-    raise Exit(int(analysis.about.status != "complete" or bool(analysis.unwritten)))
+    if analysis.about.status != "complete":  # it was the run that was interrupted, not this
+        raise Exit(1)
+    raise Exit(exit_status(analysis, mishap=bool(analysis.unwritten)))

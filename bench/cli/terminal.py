@@ -10,14 +10,18 @@ from rich.text import Text
 
 from bench.report.amendments import amendment
 from bench.report.blocks import Table
+from bench.report.lot import lot_sentences, lot_table
 from bench.report.result_files import REPORT
+from bench.report.verdict import verdict_line
 from bench.results.analysis import Analysis
 from bench.running.concluding import conclude
 from bench.running.preflight import Preflight
 from sequences.sequencer import Ending
 
 _STYLES = {"ok": "green", "warn": "yellow", "fail": "bold red"}
-_EXIT_STATUS = {"complete": 0, "interrupted": 130}
+_STYLES |= {"pass": "bold green", "undecided": "bold yellow"}
+_EXIT_STATUS = {"interrupted": 130}
+NOT_SHOWN_TO_MEET = 3  # the exit status of a sound run whose verdict is not a pass
 
 
 def console(stderr: bool = False) -> Console:
@@ -53,9 +57,14 @@ def show_preflight(preflight: Preflight) -> None:
 def show_results(analysis: Analysis, folder: Path) -> None:
     about, results = analysis.about, analysis.results
     say(f"\n{about.title}{' (SIMULATED)' * about.simulated}: {about.status}", "bold")
+    if results.verdict:
+        say(verdict_line(about, results), f"reverse {_STYLES[results.verdict]}")
     if amended := amendment(about):
         say(amended, "magenta")
-    if results.points or results.summary:
+    if results.lot:
+        show_table(lot_table(about, results))
+        say(" ".join(lot_sentences(about, results)))
+    elif results.points or results.summary:
         show_table(analysis.method.headline(results))
     for note in results.notes:
         say(f"note: {note}")
@@ -82,4 +91,12 @@ def finish_run(folder: Path, ending: Ending | None) -> int:
     if ending and ending.status != "complete":
         say(f"{ending.status}: {ending.reason}", "bold red", stderr=True)
         say(f'Continue it with: thermobench resume "{folder}"', stderr=True)
-    return _EXIT_STATUS.get(analysis.about.status, 1) or int(bool(ending and ending.unsafe))
+    return exit_status(analysis, mishap=bool(ending and ending.unsafe))
+
+
+def exit_status(analysis: Analysis, mishap: bool) -> int:
+    if analysis.about.status != "complete":
+        return _EXIT_STATUS.get(analysis.about.status, 1)
+    if mishap:
+        return 1
+    return 0 if analysis.results.verdict in (None, "pass") else NOT_SHOWN_TO_MEET

@@ -11,6 +11,7 @@ from bench.files.validation import unknown_key, validate
 from bench.methods import CATALOGUE, UnknownMethodError, load_method
 from bench.methods.contract import Method
 from metrology.errors import InputError
+from metrology.settings import SettingError
 from sequences.recipe import Recipe
 
 
@@ -50,4 +51,9 @@ def parse_recipe(document: Document) -> RecipeFile:
         raise UnknownMethodError(document.complaint(("method",), CATALOGUE.unknown(name)))
     method = load_method(name)
     recipe = validate(method.Recipe, document, {**data, "method": name})
+    if recipe.specification:
+        try:
+            recipe.specification.tolerances(method.outputs)
+        except SettingError as error:
+            raise document.error(error.path, str(error)) from None
     return RecipeFile(document, method, recipe)

@@ -13,7 +13,9 @@ from bench.report.amendments import amendment, mending_sections
 from bench.report.blocks import Figure, Section, Table
 from bench.report.coverage import interval_methods
 from bench.report.durations import format_duration, format_moment
+from bench.report.lot import lot_sections
 from bench.report.plain import plain
+from bench.report.verdict import verdict_line, verdict_sections
 from metrology.results import Results
 
 _LONGEST_HEADER = 60  # characters
@@ -38,12 +40,15 @@ def render_report(about: About, results: Results, sections: Sequence[Section]) -
     environment.tests["figure"] = lambda block: isinstance(block, Figure)
     environment.filters["plain"] = plain
     environment.filters["css_string"] = _css_string
-    sections = [*sections, *mending_sections(about, results), *_provenance(about, results)]
+    sections = [*verdict_sections(about, results), *lot_sections(about, results), *sections]
+    sections += [*mending_sections(about, results), *_provenance(about, results)]
     has_figures = any(isinstance(b, Figure) for section in sections for b in section.blocks)
     return environment.get_template("report.html").render(
         about=about,
         facts={name: value for name, value in _facts(about).items() if value},
         amendment=amendment(about),
+        verdict=results.verdict,
+        verdict_line=verdict_line(about, results),
         warnings=[*_overdue(about), *results.warnings],
         notes=results.notes,
         routine_flags=results.routine_flags,

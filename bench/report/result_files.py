@@ -71,6 +71,7 @@ def results_document(about: About, results: Results) -> Any:
         {"format": FORMAT, "method": about.method, "status": about.status}
         | {"simulated": about.simulated, "instrument_time_s": about.instrument_time}
         | {key: getattr(about, key) for key in _TOLD}
+        | _verdict(results)
         | {
             "software": version("thermobench"),
             "warnings": results.warnings,
@@ -92,6 +93,30 @@ def results_document(about: About, results: Results) -> Any:
             "events": [asdict(event) for event in about.events],
         }
     )
+
+
+def _verdict(results: Results) -> dict[str, Any]:
+    told: dict[str, Any] = {"lot": True} if results.lot else {}
+    if results.verdict:
+        limits = {name: {"min": low, "max": high} for name, (low, high) in results.limits.items()}
+        told["verdict"] = results.verdict
+        told["specification"] = {"limits": limits, "rule": results.rule}
+    return told
+
+
+def _read_verdict(stored: Mapping[str, Any], results: Results) -> None:
+    results.lot, results.verdict = stored.get("lot", False), stored.get("verdict")
+    if specification := stored.get("specification"):
+        results.rule = specification["rule"]
+        results.limits = {
+            name: (
+                -math.inf if sides["min"] is None else sides["min"],
+                math.inf if sides["max"] is None else sides["max"],
+            )
+            for name, sides in specification["limits"].items()
+        }
+    for point, told in zip(results.points, stored["points"], strict=True):
+        point.verdict = told.get("verdict")
 
 
 def read_results(folder: Path) -> tuple[About, Results]:
@@ -121,6 +146,7 @@ def read_results(folder: Path) -> tuple[About, Results]:
         results.notes, results.details = stored.get("notes", []), dict(stored.get("details", {}))
         results.routine_flags = set(stored.get("routine_flags", []))
         results.flags = stored.get("summary_flags", [])
+        _read_verdict(stored, results)
         told["outputs"] = declared(Output, stored.get("outputs", {}))
         told["flags"] = declared(Flag, stored.get("flags", {}))
         if revisions := [Revision(**each) for each in stored.get("revisions", [])]:
@@ -144,6 +170,7 @@ def declared(kind: type[D], stored: Mapping[str, Mapping[str, Any]]) -> dict[str
 def _point(point: Point) -> dict[str, Any]:
     return {
         "step": point.step,
+        **({"verdict": point.verdict} if point.verdict else {}),
         "flags": point.flags,
         "quantities": {name: _quantity(q) for name, q in point.quantities.items()},
         "details": point.details,
@@ -170,7 +197,11 @@ def result_rows(about: About, results: Results) -> list[list[Any]]:
     for label, point in groups.items():
         cells = [getattr(point.quantities.get(n), part, None) for n in units for part in parts]
         rows.append([label, *plain(cells), " ".join(point.flags), about.status, about.simulated])
-    if about.outputs and not any(output.place for output in about.outputs.values()):
+    if results.verdict:
+        verdicts = [point.verdict or results.verdict for point in groups.values()]
+        for row, verdict in zip(rows, ["verdict", *verdicts], strict=True):
+            row.insert(1, verdict)
+    if results.lot or (about.outputs and not any(each.place for each in about.outputs.values())):
         # Only their names tell such points apart.
         for row, name in zip(rows, ["step", *(p.step for p in groups.values())], strict=True):
             row.insert(1, name)

@@ -29,6 +29,7 @@ from drivers.clock import MonotonicClock
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Results
+from metrology.specification import judge
 
 _OF_A_TABLE = "--column, --unit, --where, --encoding and --decimal"
 _OF_A_RUN = "--exclude, --include, --reason and --revision"
@@ -152,7 +153,7 @@ def analyse_run(
     results.notes += source_notes(store, method)
     if truths := used.truths():
         join_truth(method, results, truths)
-    return Analysis(method, evidence, results, judged(about, results))
+    return _concluded(method, evidence, results, about)
 
 
 def analyse_folder(folder: Path, trials: int | None = None, number: int | None = None) -> Analysis:
@@ -196,7 +197,16 @@ def analyse_table(
     about = replace(
         about_files(recipe, bench), source=path.name, checksum=checksum, simulated=simulated
     )
-    return Analysis(method, evidence, results, judged(about, results))
+    return _concluded(method, evidence, results, about)
+
+
+def _concluded(
+    method: Method[Any], evidence: Evidence[Any], results: Results, about: About
+) -> Analysis:
+    about = judged(about, results)
+    if specification := evidence.recipe.specification:
+        judge(results, specification, method.outputs, method.flags, about.status == "complete")
+    return Analysis(method, evidence, results, about)
 
 
 def _attachments(recipe: RecipeFile) -> list[Record]:

@@ -93,8 +93,9 @@ def _from_results(folder: Path) -> Entry:
     started = datetime.fromisoformat(stamp).timestamp() if stamp else path.stat().st_mtime
     device, operator = (str(stored.get(key) or "") for key in ("device", "operator"))
     facts = str(stored["method"]), str(stored["status"]), device, operator
+    result = ": ".join(filter(None, [stored.get("verdict", "").upper(), _headline(stored)]))
     local = datetime.fromtimestamp(started, UTC).astimezone()
-    return Entry(folder, local, *facts, stored["simulated"], _headline(stored))
+    return Entry(folder, local, *facts, stored["simulated"], result)
 
 
 def _beginning(path: Path) -> dict[str, Any] | None:

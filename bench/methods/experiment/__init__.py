@@ -79,6 +79,10 @@ class Experiment(Method[R], Generic[R, W, P]):
         """The results of the whole run, from all of its points that were not left out."""
         return None
 
+    def is_lot(self, recipe: R) -> bool:
+        """Whether each point is another part. The report then has the yield and the outliers."""
+        return False
+
     def check(self, recipe: R, rig: Instruments) -> Iterable[Finding] | None:
         """Before anything is connected: findings for the preflight, or a SettingError."""
         return None
@@ -110,7 +114,9 @@ class Experiment(Method[R], Generic[R, W, P]):
         return self.simulate is not None or type(self).plant is not Experiment.plant
 
     def analyse(self, evidence: Evidence[R]) -> Results:
-        return analyse_points(self, evidence, points_of(self, evidence.recipe))
+        results = analyse_points(self, evidence, points_of(self, evidence.recipe))
+        results.lot = self.is_lot(evidence.recipe)
+        return results
 
     def raw_table(self, records: Sequence[Record]) -> dict[str, list[Any]]:
         """Columns under headings with units, which `read` takes back to the same values."""

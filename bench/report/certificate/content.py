@@ -10,6 +10,7 @@ from bench.report.amendments import amendment
 from bench.report.certificate.form import Calibrated, Form
 from bench.report.certificate.statement import Statement
 from bench.report.declared import present
+from bench.report.verdict import conformity_statement
 from metrology.outputs import Output
 from metrology.results import Point, Results
 
@@ -23,10 +24,9 @@ UNCERTAINTY = (
     "is lopsided, U is its longer side, which covers more. The results share errors, so their "
     "uncertainties do not average out."
 )
-SCOPE = (
+_SCOPE = (
     "The results relate only to the item named, as it was during the measurement. It was not "
-    "adjusted, and no conformity with a specification is stated. This certificate may be "
-    "reproduced only in full."
+    "adjusted{}. This certificate may be reproduced only in full."
 )
 
 
@@ -55,6 +55,16 @@ class Certificate:
     def marks(self) -> list[str]:
         """For every page."""
         return [DRAFT] * self.draft + [SIMULATED] * self.about.simulated
+
+    @property
+    def conformity(self) -> str:
+        """Empty if the recipe has no specification."""
+        return conformity_statement(self.about, self.results) if self.results.verdict else ""
+
+    @property
+    def scope(self) -> str:
+        unstated = ", and no conformity with a specification is stated"
+        return _SCOPE.format("" if self.conformity else unstated)
 
     @property
     def issued(self) -> datetime.date:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from xml.etree.ElementTree import Element, indent, tostring
 
-from bench.report.certificate.content import MISSING, SCOPE, UNCERTAINTY, Certificate, Standard
+from bench.report.certificate.content import MISSING, UNCERTAINTY, Certificate, Standard
 from bench.report.certificate.form import Party, printable
 from bench.report.certificate.statement import PROBABILITY, expanded
 from bench.report.certificate.units import digital_si
@@ -17,6 +17,7 @@ _ROOT = {
     "schemaVersion": "3.3.0",
 }
 _NO_COUNTRY = "ZZ"  # which ISO 3166 leaves unassigned
+_CONFORMITY = {"pass": "pass", "fail": "fail", "undecided": "noPass"}  # in the schema's words
 
 
 def render_dcc(certificate: Certificate) -> bytes:
@@ -118,9 +119,12 @@ def _statements(certificate: Certificate) -> Iterator[Element]:
         ("Traceability", certificate.form.traceability),
         *(("Remark", remark) for remark in certificate.remarks()),
         *certificate.records.items(),
-        ("Scope", SCOPE),
+        ("Scope", certificate.scope),
     ):
         yield _node("statement", _text("name", name), _text("declaration", text))
+    if verdict := certificate.results.verdict:
+        said = _text("name", "Conformity"), _text("declaration", certificate.conformity)
+        yield _node("statement", *said, _node("conformity", _CONFORMITY[verdict]))
 
 
 def _measurement(certificate: Certificate) -> Element:

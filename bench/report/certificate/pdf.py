@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
-from bench.report.certificate.content import MISSING, SCOPE, UNCERTAINTY, Certificate
+from bench.report.certificate.content import MISSING, UNCERTAINTY, Certificate
 from bench.report.certificate.form import Party, printable
 from bench.report.certificate.statement import expanded
 from bench.report.numbers import plus_minus
@@ -86,7 +86,8 @@ def _content(certificate: Certificate) -> dict[str, Any]:
             for s in certificate.standards
         ],
         "records": _pairs(certificate.records),
-        "scope": SCOPE,
+        "scope": certificate.scope,
+        "conformity": certificate.conformity,
         "signers": _pairs(
             {"Measured by": form.measured_by, "Authorised by": form.authorised_by or MISSING}
         ),

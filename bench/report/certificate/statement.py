@@ -22,8 +22,7 @@ class Statement:
 
 
 def expanded(quantity: Quantity) -> tuple[float, float]:
-    """U and k. Value ± U holds the whole 95 % interval, even a lopsided one."""
+    """U and k."""
     if not quantity.u:
         return 0.0, 1.0
-    reach = max(quantity.value - quantity.low, quantity.high - quantity.value, quantity.u)
-    return reach, reach / quantity.u
+    return quantity.expanded, quantity.expanded / quantity.u

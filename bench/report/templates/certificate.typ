@@ -131,6 +131,11 @@
   })
 }
 
+#if c.conformity != "" [
+  = Conformity
+  #c.conformity
+]
+
 = Uncertainty
 #c.uncertainty
 
