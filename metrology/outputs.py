@@ -152,6 +152,18 @@ class Sources:
     """How the names begin of those that are new at every point."""
     words: Mapping[str, str] = field(default_factory=dict)
     """For people, where a source's name is not enough."""
+    stated_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By source, the keys of the bench file's section or of the recipe that stand behind it.
+
+    Unless all of them are written, the source is a default. With no keys it always is.
+    """
+    overridden_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By source, other keys that together may take the place of those in `stated_by`."""
+    measured: tuple[str, ...] = ()
+    """Those found from the run's own readings, besides `noise` and any with `scatter` in its name.
+
+    A source that is neither here nor in `stated_by` is stated, as by a data sheet.
+    """
 
     def in_words(self, budget: Mapping[str, float]) -> dict[str, float]:
         return {self.words.get(source, source): share for source, share in budget.items()}

@@ -4,7 +4,6 @@ import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,8 @@ from bench.lab.rig import Rig
 from bench.methods.contract import Evidence, Method, RawTable, Truths
 from bench.methods.experiment import Experiment
 from bench.report.about import About
+from bench.report.assumed import assumed_sections
+from bench.report.blocks import Section
 from bench.report.result_files import PartlyWrittenError, refuse_unfit, write_outputs
 from bench.results.amending import Amendment, next_revision
 from bench.results.method_source import require_method, source_notes, sources_to_show
@@ -26,6 +27,7 @@ from bench.store.revisions import Revision, Standing, revision_of
 from bench.store.writer import StoreWriter
 from bench.tables import TableOptions
 from drivers.clock import MonotonicClock
+from metrology.basis import say_what_was_assumed
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Results
@@ -46,12 +48,16 @@ class Analysis:
 
     def write(self, folder: Path) -> "Analysis":
         """A file that Excel holds does not cost the results: the analysis returned names it."""
-        sections = partial(self.method.sections, self.evidence, self.results)
         try:
-            write_outputs(folder, self.about, self.results, sections)
+            write_outputs(folder, self.about, self.results, self._sections)
         except PartlyWrittenError as error:
             return replace(self, unwritten=str(error))
         return self
+
+    def _sections(self) -> list[Section]:
+        method, results = self.method, self.results
+        assumed = assumed_sections(method.outputs, method.sources, results)
+        return [*method.sections(self.evidence, results), *assumed]
 
 
 @dataclass(frozen=True)
@@ -150,6 +156,7 @@ def analyse_run(
     results.incomplete |= not (results.points or results.summary)
     results.warnings[:0] = [*recipe.warnings, *bench.warnings, *store.get("idle_faults", [])]
     results.warnings += dict.fromkeys(e.message for e in about.events if e.kind == "warning")
+    say_what_was_assumed(results, method.outputs, method.sources, [wiring, recipe.recipe])
     results.notes += source_notes(store, method)
     if truths := used.truths():
         join_truth(method, results, truths)
@@ -192,6 +199,8 @@ def analyse_table(
         *notes,
         *reader_notes,
     ]
+    own_wiring = None if borrowed else table.wiring
+    say_what_was_assumed(results, method.outputs, method.sources, [own_wiring, recipe.recipe])
     with path.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
     about = replace(

@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, get_args
 
 from metrology.errors import InputError
 from metrology.outputs import Flag, Output
@@ -55,6 +55,15 @@ def _slips(method: Any, frame: type) -> Iterator[str]:
                 f"'{name}' has the unit {each.unit}, but values are always in SI, such as V, Ω "
                 "or K. An Output takes the unit for people as shown=…"
             )
+    for keys_of_line in (
+        *method.sources.stated_by.values(),
+        *method.sources.overridden_by.values(),
+    ):
+        if isinstance(keys_of_line, str):
+            yield f'`sources` takes a tuple of keys: write ("{keys_of_line}",)'
+        for key in keys_of_line:
+            if not (_has_key(method.Wiring, key) or _has_key(method.Recipe, key)):
+                yield f"`sources` names '{key}', which is no key of its Wiring or its Recipe"
     keys = method.Wiring.model_fields
     for key in keys.keys() & _KEYS_OF_A_RUN:
         if any(isinstance(mark, Plays) for mark in keys[key].metadata):
@@ -66,3 +75,12 @@ def _slips(method: Any, frame: type) -> Iterator[str]:
             yield f"the limit of '{name}' is '{unknown[0]}', which is no key of its Wiring"
         if signal.limit and not (signal.watched and signal.read):
             yield f"'{name}' has a limit, so it must be watched"
+
+
+def _has_key(section: Any, key: str) -> bool:
+    """`section` is the type of one, which may be optional. `key` may have dots."""
+    if not (inspect.isclass(section) and issubclass(section, Settings)):
+        return any(_has_key(option, key) for option in get_args(section))
+    first, _, rest = key.partition(".")
+    field = section.model_fields.get(first)
+    return field is not None and (not rest or _has_key(field.annotation, rest))

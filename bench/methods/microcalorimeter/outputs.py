@@ -13,5 +13,15 @@ OUTPUTS = {
     "e1_short": Output("Asymptote with the short", "e1_short", "V", detail=True),
 }
 SOURCES = Sources(
-    bench=("voltmeter", "nonlinearity", "half_power", "short_loss"), noise=("scatter",)
+    bench=("voltmeter", "nonlinearity", "half_power", "short_loss"),
+    noise=("scatter",),
+    measured=("fit", "fits", "bias", "lf_loss"),
+    stated_by={
+        "nonlinearity": ("nonlinearity",),
+        "half_power": ("half_power_tolerance",),
+        "short_loss": ("short",),
+        "reflection": ("reflection",),
+        **{f"drift_{name}": ("drift_bound",) for name in ("e1", "e2", "e1_short")},
+    },
+    overridden_by={"reflection": ("max_reflection",)},
 )

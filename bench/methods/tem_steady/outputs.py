@@ -11,4 +11,9 @@ OUTPUTS = {
     "open_circuit_voltage": Output("Open-circuit voltage", "V_oc", "V", detail=True),
     "max_power": Output("Greatest power", "P_max", "W", detail=True),
 }
-SOURCES = Sources(bench=("voltage", "current", "heat_flow", "temperature"))
+_TOLERANCES = ("voltage", "current", "heat_flow", "temperature")
+SOURCES = Sources(
+    bench=_TOLERANCES,
+    measured=("sag_of_delta_t",),
+    stated_by={source: (f"tolerances.{source}",) for source in _TOLERANCES},
+)

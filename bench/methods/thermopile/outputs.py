@@ -18,4 +18,11 @@ SOURCES = Sources(
     bench=("voltmeter", "thermometer_readout", "probe_offset", "probe_slope", "probe_nonlinearity"),
     mounting=("bath_uniformity",),
     noise=("repeatability",),
+    measured=("linearisation",),
+    stated_by={
+        "probe_offset": ("end_a.probe.tolerance", "end_b.probe.tolerance"),
+        "probe_slope": ("end_a.probe.slope", "end_b.probe.slope"),
+        "probe_nonlinearity": ("end_a.probe.nonlinearity", "end_b.probe.nonlinearity"),
+        "bath_uniformity": ("end_a.uniformity", "end_b.uniformity"),
+    },
 )

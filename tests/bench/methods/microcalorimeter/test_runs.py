@@ -35,7 +35,9 @@ def test_the_fast_recipe_finds_the_twins_efficiency_in_45_hours(tmp_path):
         for name, largest in (("svm.efficiency", 0.012), ("joint.efficiency", 0.004)):
             found = point[name]
             assert abs(found["value"] - found["truth"]) < found["expanded"] < largest
-    assert results["instrument_time_s"] < 45 * HOUR and not results["warnings"]
+    assert results["instrument_time_s"] < 45 * HOUR
+    (warning,) = results["warnings"]  # the recipe says nothing of the sensor's reflection
+    assert warning.startswith("Defaults") and warning.endswith("Fill in reflection.")
     assert [event["kind"] for event in results["events"]].count("operator_done") == 1
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     for part in (
