@@ -2,7 +2,14 @@
 
 from drivers.bases.message_instrument import MessageInstrument
 from drivers.bases.scpi import ScpiInstrument
-from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError, VoltageLimitError
+from drivers.errors import (
+    InstrumentError,
+    LinkError,
+    OverloadError,
+    ReadingError,
+    SetupError,
+    VoltageLimitError,
+)
 from drivers.instrument import Identity, Instrument, InstrumentSettings, Ports, Source
 from drivers.links.settings import MessageSettings
 from drivers.roles import (
@@ -43,6 +50,7 @@ __all__ = [
     "MessageInstrument",
     "MessageSettings",
     "Ohmmeter",
+    "OverloadError",
     "Ports",
     "Reading",
     "ReadingError",

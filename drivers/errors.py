@@ -23,6 +23,10 @@ class ReadingError(InstrumentError):
     """Overload, clipping, NaN or a short read: there is no number to record."""
 
 
+class OverloadError(ReadingError):
+    """A meter's input is beyond its range, or open."""
+
+
 class VoltageLimitError(ReadingError):
     """A source cannot drive its current: the circuit is open, or its resistance is too high."""
 

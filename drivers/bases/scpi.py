@@ -5,7 +5,7 @@ from contextlib import suppress
 from drivers.bases.message_instrument import MessageInstrument
 from drivers.bases.meter import OVERLOAD
 from drivers.bases.polling import soon
-from drivers.errors import InstrumentError, ReadingError, SetupError
+from drivers.errors import InstrumentError, OverloadError, ReadingError, SetupError
 from drivers.instrument import Identity
 from drivers.roles import Reading
 from metrology.accuracy import Accuracy
@@ -106,5 +106,5 @@ class ScpiInstrument(MessageInstrument):
     def _vouch_for(self, value: float) -> float:
         self.check(ReadingError)
         if abs(value) >= OVERLOAD:
-            raise ReadingError(self.name, "overload: the input is open or beyond the range")
+            raise OverloadError(self.name, "overload: the input is open or beyond the range")
         return value

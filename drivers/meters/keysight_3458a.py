@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from drivers.bases.message_instrument import MessageInstrument
 from drivers.bases.meter import OVERLOAD, PT100_RANGE, SLOWEST_MAINS, as_temperature, known_range
-from drivers.errors import InstrumentError, ReadingError, SetupError
+from drivers.errors import InstrumentError, OverloadError, ReadingError, SetupError
 from drivers.instrument import Identity, Ports
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
@@ -115,7 +115,7 @@ class Keysight3458A(MessageInstrument, Voltmeter, Ohmmeter, Thermometer):
             self._check(ReadingError)
         if abs(value) >= OVERLOAD:
             unit = "Ω" if function == "OHMF" else "V"
-            raise ReadingError(
+            raise OverloadError(
                 self.name, f"overload: the input is open or beyond the {span:g} {unit} range"
             )
         return Reading(value, accuracy(function, span, nplc))

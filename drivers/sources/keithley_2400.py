@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from drivers.bases.meter import OVERLOAD, SLOWEST_MAINS
 from drivers.bases.scpi_dc_source import DcSourceSettings, ScpiDcSource, keithley_accuracy
-from drivers.errors import ReadingError
+from drivers.errors import OverloadError, ReadingError
 from drivers.links.message import NUMBER
 from drivers.roles import Reading
 from metrology.settings import Current, SettingError, Voltage
@@ -91,7 +91,7 @@ class Keithley2400(ScpiDcSource):
         if int(status) & _AT_A_LIMIT:
             raise self.at_limit(level, 1)
         if int(status) & _OVER_RANGE or max(abs(volts), abs(amperes)) >= OVERLOAD:
-            raise ReadingError(self.name, "overload: a reading is beyond its range")
+            raise OverloadError(self.name, "overload: a reading is beyond its range")
         return (
             Reading(volts, keithley_accuracy(VOLTS, self.settings.max_voltage), time),
             Reading(amperes, keithley_accuracy(AMPERES, level), time),

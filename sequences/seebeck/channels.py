@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from drivers.errors import ReadingError, SetupError
+from drivers.errors import OverloadError, SetupError
 from drivers.instrument import Instrument
 from drivers.roles import Ohmmeter, Reading, Scanner, SensorInputs, Thermometer, Voltmeter
 from sequences.equipment import Equipment
@@ -23,11 +23,9 @@ class Channel:
     def read(self) -> Reading:
         try:
             return self._read()
-        except ReadingError as error:
-            if "overload" not in error.cause:
-                raise
+        except OverloadError as error:
             cause = f"overload on {self.label}: a contact or a wire is open"
-            raise ReadingError(error.instrument, cause) from error
+            raise OverloadError(error.instrument, cause) from error
 
 
 def voltage_channel(column: str, path: Path, signal: Signal, equipment: Equipment) -> Channel:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from drivers.errors import ReadingError
+from drivers.errors import OverloadError
 from drivers.roles import Reading, Thermometer, Thermostat, Voltmeter
 from metrology.units import celsius
 from sequences.equipment import Equipment, Finding
@@ -24,11 +24,9 @@ class ThermopileRig:
     def voltage(self) -> Reading:
         try:
             return self.voltmeter.read_voltage()
-        except ReadingError as error:
-            if "overload" not in error.cause:
-                raise
+        except OverloadError as error:
             cause = "overload: the thermopile is open, or its voltage is beyond voltage_range"
-            raise ReadingError(error.instrument, cause) from error
+            raise OverloadError(error.instrument, cause) from error
 
     def levels(self) -> dict[str, float]:
         probes = dict(zip(self.probe_levels, self.thermometers, strict=True))
