@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import ClassVar, Literal, Protocol, runtime_checkable
 
 Levels = Mapping[str, float]
 LimitKind = Literal["temperature", "current", "voltage", "power", "other"]
@@ -18,9 +18,12 @@ class Interlock(Protocol):
         """What is wrong now, if anything."""
 
 
+@runtime_checkable
 class Proving(Protocol):
-    """An interlock that has these makes suspect, when it trips, all that was done since."""
+    """An interlock that tests a sensor. A trip makes suspect all done since it last passed."""
 
+    stored_as: ClassVar[str]
+    """The test's name in a run's journal. It never changes, or stored runs would lose proofs."""
     level: str
     sound_at: float | None
     """Bench time at which the level last passed its test, if it has in this start of the run."""
@@ -39,7 +42,8 @@ class Limit:
     _tripped: bool = field(default=False, init=False)
 
     def complaint(self, levels: Levels, time: float) -> str | None:
-        value, margin = levels[self.level], self.margin * self._tripped
+        value = levels[self.level]
+        margin = self.margin if self._tripped else 0.0
         self._tripped = not self.low + margin <= value <= self.high - margin
         if not self._tripped:
             return None
@@ -51,6 +55,7 @@ class Limit:
 class Unchanging:
     """A noisy reading that repeats to the last digit for this long is frozen."""
 
+    stored_as: ClassVar[str] = "Unchanging"
     level: str
     seconds: float
     kind: str = field(default="sensor", init=False)
@@ -74,6 +79,7 @@ class Unchanging:
 class Follows:
     """A sensor that stays `within` its noise while a coupled one `moves` is frozen or loose."""
 
+    stored_as: ClassVar[str] = "Follows"
     level: str
     witness: str
     moves: float

@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import cast
 
 from drivers.errors import InstrumentError
 from drivers.roles import Thermostat
@@ -16,7 +15,8 @@ from sequences.interlocks import Interlock, Levels, Proving
 from sequences.wiring import InterlockActions
 
 _ALARM_PERIOD = 30.0  # bench seconds; a chamber's serial line is slow, and so is the chamber
-_OVERSHOOT, _HOT = 3.0, 333.0  # K; a room may be warmer than a cold bath's limit
+_OVERSHOOT = 3.0  # K by which a sound thermostat may pass its highest set point
+_HOT = 333.0  # K; anything cooler may be the room, which can be warmer than a cold bath's limit
 
 
 class Watched(ABC):
@@ -44,7 +44,7 @@ class Watched(ABC):
 class Watch:
     def __init__(self, procedure: Watched, equipment: Equipment, actions: InterlockActions) -> None:
         self._interlocks = procedure.interlocks()
-        self._tests = [type(i).__name__ * hasattr(i, "sound_at") for i in self._interlocks]
+        self._provers = [i if isinstance(i, Proving) else None for i in self._interlocks]
         self._thermostats = [i for i in equipment.in_use if isinstance(i, Thermostat)]
         self._actions = actions
         self._alarms_clear_at = -math.inf
@@ -56,15 +56,14 @@ class Watch:
     def check_levels(self, levels: Levels, time: float, doubts: Doubts | None = None) -> None:
         """`doubts` hears of each channel that passes or fails an interlock's test of its life."""
         trips = []
-        for interlock, test in zip(self._interlocks, self._tests, strict=True):
+        for interlock, prover in zip(self._interlocks, self._provers, strict=True):
             if complaint := interlock.complaint(levels, time):
                 trips.append(InterlockError(interlock.kind, complaint))
-            if doubts and test:
-                prover = cast(Proving, interlock)
+            if doubts and prover:
                 if prover.sound_at is not None:
-                    doubts.note_proof(prover.level, prover.sound_at, test)
+                    doubts.note_proof(prover.level, prover.sound_at, prover.stored_as)
                 if complaint:
-                    doubts.add(prover.level, complaint, test)
+                    doubts.add(prover.level, complaint, prover.stored_as)
         if trips:
             raise max(trips, key=self.stops)
 

@@ -13,7 +13,7 @@ from sequences.tem.limits import input_voltage
 from sequences.tem.rig import TemRig
 
 _CLEARLY_APART = 8.0  # K between a plate and the air: more than tolerances and any usual lag
-_AT_REST_VOLTAGE = 0.05
+_AT_REST_VOLTAGE = 0.05  # V across the module, below which its faces count as equally warm
 
 
 def at_rest(rig: TemRig) -> Iterator[Finding]:
@@ -36,11 +36,14 @@ def at_rest(rig: TemRig) -> Iterator[Finding]:
             yield Finding(name, "ok", reading)
     own = rig.chamber.temperature()
     agrees = abs(own - levels["ambient"]) < _CLEARLY_APART
-    detail = celsius(own) + ", far from the ambient sensor" * (not agrees)
+    detail = celsius(own) if agrees else f"{celsius(own)}, far from the ambient sensor"
     yield Finding(rig.chamber.name, "ok" if agrees else "warn", detail)
     flowing = abs(levels["current"]) > 0.02 * rig.max_current
     detail = f"{levels['current'] * 1e3:.1f} mA, {levels['voltage'] * 1e3:.1f} mV"
-    yield Finding("module", "warn" if flowing else "ok", detail + ": current flows" * flowing)
+    if flowing:
+        yield Finding("module", "warn", f"{detail}: current flows")
+    else:
+        yield Finding("module", "ok", detail)
 
 
 def is_mirrored(levels: Levels, plate: str) -> bool:

@@ -12,10 +12,12 @@ from sequences.tem.first_drive import Module
 from sequences.tem.rig import TemRig
 
 _STILL = 0.3  # K; the spread of a working thermocouple's looks at one temperature
-_CURRENT_DRIFT, _CURRENT_NOISE = 0.005, 5e-4
+_CURRENT_DRIFT = 0.005  # share by which a locked current may move
+_CURRENT_NOISE = 5e-4  # A
 _PATIENCE = 30.0  # s for which a transient may break a steady-state law
-_QUICK = 40.0  # s
-_DIP, _LONGEST_DIP = 3.5, 12  # K of ΔT, and periods
+_QUICK = 40.0  # s within which t2 must move, under a current, for t3 to have to follow
+_DIP = 3.5  # K by which ΔT is lowered at the end of a point, to see the faces move
+_LONGEST_DIP = 12  # periods
 _CLEAR_MOVE = 0.4  # K; a third of it is still well above the noise of two looks
 
 
@@ -43,7 +45,9 @@ class HotFaceFollows:
     """t3 must move with t2. Under a current only a quick move counts, because control may hold
     the hot face at its limit while the chamber cools."""
 
-    kind, level = "sensor", "t3"
+    stored_as = "HotFaceFollows"
+    kind = "sensor"
+    level = "t3"
 
     def __init__(self, rig: TemRig) -> None:
         self._rig, self._since = rig, 0.0
@@ -96,6 +100,7 @@ class StuckOn:
 class ModuleLaw:
     """V = R·I + α·ΔT, roughly. If it fails, the channel that has stood still longest is blamed."""
 
+    stored_as = "ModuleLaw"
     kind = "sensor"
 
     def __init__(self, rig: TemRig, module: Callable[[], Module | None]) -> None:

@@ -6,6 +6,7 @@ import pytest
 
 from sequences.errors import StepError
 from sequences.interlocks import Follows, Unchanging
+from sequences.tem import life
 from tests.sequences.fakes import KEYS, Toy
 
 
@@ -107,6 +108,12 @@ def test_a_fault_that_always_returns_ends_the_run(then, status):
     toy.during = suspecting([1] * 99)
     assert toy.run(retries=2, then=then).status == status
     assert toy.store.done() == {"p0"} and len(withdrawn(toy)) == 3
+
+
+def test_the_names_under_which_released_runs_keep_their_proofs():
+    tests = Unchanging, Follows, life.HotFaceFollows, life.ModuleLaw
+    names = ["Unchanging", "Follows", "HotFaceFollows", "ModuleLaw"]
+    assert [test.stored_as for test in tests] == names
 
 
 def test_the_value_that_a_reading_freezes_at_is_no_proof():
