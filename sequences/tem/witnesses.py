@@ -6,8 +6,10 @@ or slips out of its hole breaks one of these.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +22,54 @@ from metrology.tem.matching import Matching, raw_plates
 from metrology.tem.readings import CHANNELS
 from sequences.tem.running_fit import RunningFit
 
-# In standard deviations of what was expected.
-_LEANING, _DOUBTFUL, _GROSS = 1.5, 5.0, 12.0
+# Misses, in standard deviations of what was expected.
+_CLOSE = 1.5  # within this, the channel counts as sound at that time
+_SUSPECT = 5.0
+_GROSS = 12.0
 _SHARP = 2.5  # times the noise; a vaguer expectation proves nothing when it is met
-_PLATE_NOISE, _FACES_NOISE = 0.1, 0.06  # K
-_SEEBECK_NOISE, _RESISTANCE_NOISE = 3e-3, 8e-4  # relative
+
+_PLATE_NOISE = 0.1  # K
+_FACES_NOISE = 0.06  # K, of ΔT
+_SEEBECK_NOISE = 3e-3  # relative
+_RESISTANCE_NOISE = 8e-4  # relative
+_SHUNT_NOISE = 1e-5  # of its channel's range
+_USUAL_RIPPLE = 0.3  # K between a plate and the air, where no matching has measured it
+_UNMATCHED_SCATTER = 0.2  # of the thermocouples' tolerance
+_AIR_ERROR = 1.0  # K, of the ambient sensor
+_MATCHED_AIR_ERROR = 0.05  # K, once the thermocouples are matched to that very sensor
+
+_MIDDLE = 300.0  # K
+_SCALE = 50.0  # K; temperatures enter the fits in this unit
+
+
+class Prior(NamedTuple):
+    """What is known of a coefficient before the first point."""
+
+    spread: float
+    mean: float = 0.0
+
+
+_AMPLIFIER = {"gain": Prior(0.3, mean=1.0), "offset": Prior(0.02), "cubic": Prior(3e-4)}
+"""The current that flows, in amperes, against the current asked for."""
+_AIR_OVER_CHAMBER = {"offset": Prior(3.0), "slope": Prior(2.0)}
+"""The ambient sensor less the chamber's own, in kelvin, against the air's temperature."""
+_MODULE = {
+    "offset": Prior(10.0),
+    "slope": Prior(0.3),
+    "square": Prior(0.05),
+    "cube": Prior(0.005),
+    "delta_t": Prior(0.01),
+}
+"""The logarithm of α or R, against the faces' mean temperature and their difference."""
+_JOULE_WARMING = Prior(0.005)
+"""Of ln R, with ΔT squared: the middle of a leg is warmer than the mean of its ends."""
+_SINK_SHARE = Prior(0.2, mean=0.06)
+"""An outer plate's distance from the air, as a share of the drop across its glass."""
+
+
+def _powers(kelvin: float) -> dict[str, float]:
+    x = (kelvin - _MIDDLE) / _SCALE
+    return {"offset": 1.0, "slope": x, "square": x * x, "cube": x**3}
 
 
 @dataclass(frozen=True)
@@ -42,21 +87,29 @@ class Suspicion:
 
 
 class Witness:
-    """One redundant quantity. It learns only from observations that it believes."""
+    """One redundant quantity, as a sum of named terms. It learns only what it is to believe."""
 
-    def __init__(self, prior: Sequence[tuple[float, float]], absorbs_drift: bool = False) -> None:
-        self._fit, self._absorbs_drift = RunningFit(prior), absorbs_drift
+    def __init__(self, priors: Mapping[str, Prior], absorbs_drift: bool = False) -> None:
+        """With `absorbs_drift`, a slow fault passes for a trend, so no earlier point is proof."""
+        self._names = list(priors)
+        self._fit = RunningFit([(prior.mean, prior.spread) for prior in priors.values()])
+        self._absorbs_drift = absorbs_drift
         self._proofs: list[tuple[float, float]] = []
-        self.miss = self.score = 0.0
+        """The time and the score of each observation that was foretold and believed."""
+        self.miss = 0.0
+        self.score = 0.0
+        """The last miss, in standard deviations."""
 
-    def hear(self, terms: Sequence[float], value: float, noise: float) -> None:
-        self.miss, spread = self._fit.surprise(terms, value, noise)
-        self.score, self._heard = self.miss / spread, (terms, value, noise)
+    def hear(self, terms: Mapping[str, float], value: float, noise: float) -> None:
+        """Of the `terms`, it takes those that it has a prior for."""
+        self._heard = ([terms[name] for name in self._names], value, noise)
+        self.miss, spread = self._fit.surprise(*self._heard)
+        self.score = self.miss / spread
         self._foretold = spread < _SHARP * noise
 
     @property
     def objects(self) -> bool:
-        return abs(self.score) > _DOUBTFUL
+        return abs(self.score) > _SUSPECT
 
     def believe(self, time: float) -> None:
         self._fit.learn(*self._heard)
@@ -64,11 +117,11 @@ class Witness:
             self._proofs.append((time, self.score))
 
     def suspicion(self, channels: tuple[str, ...], evidence: str, grid_began: float) -> Suspicion:
-        last, score = self._proofs[-1] if self._proofs else (grid_began, 0.0)
-        if abs(self.score) > _GROSS and abs(score) < 2 * _LEANING:
-            return Suspicion(channels, evidence, last, sudden=True)
-        upright = [time for time, score in self._proofs if abs(score) < _LEANING]
-        since = 0.0 if self._absorbs_drift else max(upright, default=0.0)
+        last_time, last_score = self._proofs[-1] if self._proofs else (grid_began, 0.0)
+        if abs(self.score) > _GROSS and abs(last_score) < 2 * _CLOSE:
+            return Suspicion(channels, evidence, last_time, sudden=True)
+        sound_at = [time for time, score in self._proofs if abs(score) < _CLOSE]
+        since = 0.0 if self._absorbs_drift else max(sound_at, default=0.0)
         return Suspicion(channels, evidence, since)
 
 
@@ -80,34 +133,34 @@ class Witnesses:
     ) -> None:
         self._apparatus, self._matching = apparatus, matching
         couples = apparatus.thermocouples
-        self._error = couples.drift if matching else couples.tolerance
+        plate_error = couples.drift if matching else couples.tolerance
         swings = [np.std(self._plates_over_air(node)) for node in nodes]
-        self._ripple = float(np.median(swings)) if swings else 0.3
-        air = self._error + (1.0 if not matching or matching.by_reference else 0.05)
-        outer = [(0.0, air), (0.0, air), (0.0, air), (0.06, 0.2)]
+        self._ripple = float(np.median(swings)) if swings else _USUAL_RIPPLE
+        matched_to_air = matching and not matching.by_reference
+        apart = Prior(plate_error + (_MATCHED_AIR_ERROR if matched_to_air else _AIR_ERROR))
+        outer = {"offset": apart, "slope": apart, "square": apart, "glass_drop": _SINK_SHARE}
         self._outer = {"t1": Witness(outer), "t4": Witness(outer)}
-        self._ambient = Witness([(0.0, 3.0), (0.0, 2.0)])
+        self._ambient = Witness(_AIR_OVER_CHAMBER)
         for node in nodes:
             air = lm35.temperature(float(node.columns["ambient"].mean()))
-            self._ambient.hear([1.0, (air - 300) / 50], air - node.meta["set_point"], _PLATE_NOISE)
+            self._ambient.hear(_powers(air), air - node.meta["set_point"], _PLATE_NOISE)
             self._ambient.believe(node.time)
-        smooth = [(0.0, 10.0), (0.0, 0.3), (0.0, 0.05), (0.0, 0.005), (0.0, 0.01)]
-        self._seebeck = Witness([*smooth, (0.0, self._error), (0.0, self._error)], True)
-        self._resistance = Witness([*smooth, (0.0, 0.005)], True)
-        self._gain = Witness([(1.0, 0.3), (0.0, 0.02), (0.0, 3e-4)])
+        faces = {"faces_offset": Prior(plate_error), "faces_slope": Prior(plate_error)}
+        self._seebeck = Witness(_MODULE | faces, absorbs_drift=True)
+        self._resistance = Witness(_MODULE | {"joule": _JOULE_WARMING}, absorbs_drift=True)
+        self._gain = Witness(_AMPLIFIER)
         self._seeded = False
         self._grid_began = max((node.time + 1 for node in nodes), default=0.0)
 
     def recall(self, records: Sequence[Record]) -> None:
         """Learn from a step that is done."""
-        for drive in of_kind(records, "drive")[: 0 if self._seeded else 1]:
+        drives = of_kind(records, "drive")
+        if drives and not self._seeded:
             self._seeded = True
-            for row in (
-                0,
-                int(drive.columns["command"].argmin()),
-            ):  # one in each direction, which tells gain from offset
-                self._hear_gain(drive.columns["command"][row], drive.columns["shunt"][row])
-                self._gain.believe(drive.time)
+            asked, shunt = drives[0].columns["command"], drives[0].columns["shunt"]
+            for row in (0, int(asked.argmin())):  # both directions, to tell gain from offset
+                self._hear_gain(asked[row], shunt[row])
+                self._gain.believe(drives[0].time)
         self.judge_point(records, records[-1].time)
 
     def judge_point(self, records: Sequence[Record], ended: float) -> list[Suspicion]:
@@ -121,8 +174,9 @@ class Witnesses:
         if steady.meta.get("settled") or steady.meta.get("limit"):
             heard += self._hear_plates(volts, steady.meta.get("chamber"), sweeps)
         found = list(self._blame(heard))
-        for witness in heard if not found else ():
-            witness.believe(ended)
+        if not found:
+            for witness in heard:
+                witness.believe(ended)
         return found
 
     def _plates_over_air(self, node: Record) -> Array:
@@ -130,69 +184,77 @@ class Witnesses:
         return np.asarray(plates[0] - lm35.temperature(node.columns["ambient"]))
 
     def _hear_gain(self, asked: float, shunt_volts: float) -> None:
-        flows = shunt_volts / self._apparatus.shunt.resistance
-        step = 1e-5 * self._apparatus.channels.shunt.range / self._apparatus.shunt.resistance
-        self._gain.hear(
-            [asked, 1.0, asked**3],
-            flows,
-            math.hypot(self._apparatus.amplifier_drift / 4 * asked, step),
-        )
+        bench = self._apparatus
+        floor = _SHUNT_NOISE * bench.channels.shunt.range / bench.shunt.resistance
+        noise = math.hypot(bench.amplifier_drift / 4 * asked, floor)  # the limit is taken as 4 σ
+        terms = {"gain": asked, "offset": 1.0, "cubic": asked**3}
+        self._gain.hear(terms, shunt_volts / bench.shunt.resistance, noise)
 
     def _hear_plates(
         self, volts: dict[str, float], chamber: float | None, sweeps: Sequence[Record]
     ) -> list[Witness]:
+        """Returns the witnesses that heard something."""
         couples = self._apparatus.thermocouples
-        plates, doubt = raw_plates(volts, couples.type), 0.2 * couples.tolerance
+        plates = raw_plates(volts, couples.type)
+        unmatched = _UNMATCHED_SCATTER * couples.tolerance
         if self._matching:
             plates, inside = self._matching.correct(plates)
-            doubt = 0.0 if inside.all() else couples.tolerance
+            unmatched = 0.0 if inside.all() else couples.tolerance
         t1, t2, t3, t4 = plates.tolist()
-        air, noise = (
-            lm35.temperature(volts["ambient"]),
-            math.hypot(_PLATE_NOISE, self._ripple, doubt),
-        )
-        x = (air - 300) / 50
-        self._outer["t1"].hear([1.0, x, x * x, t2 - t1], t1 - air, noise)
-        self._outer["t4"].hear([1.0, x, x * x, t3 - t4], t4 - air, noise)
-        self._ambient.hear([1.0, x], air - (chamber or air), noise)
+        air = lm35.temperature(volts["ambient"])
+        noise = math.hypot(_PLATE_NOISE, self._ripple, unmatched)
+        self._outer["t1"].hear(_powers(air) | {"glass_drop": t2 - t1}, t1 - air, noise)
+        self._outer["t4"].hear(_powers(air) | {"glass_drop": t3 - t4}, t4 - air, noise)
+        self._ambient.hear(_powers(air), air - (chamber or air), noise)
+        of_module = self._hear_module(volts, sweeps, t2, t3, _FACES_NOISE + unmatched)
+        return [*self._outer.values(), self._ambient, *of_module]
+
+    def _hear_module(
+        self,
+        volts: dict[str, float],
+        sweeps: Sequence[Record],
+        cold: float,
+        hot: float,
+        delta_t_noise: float,
+    ) -> list[Witness]:
         slopes = [np.polyfit(s.columns["shunt"], s.columns["load"], 1)[0] for s in sweeps]
-        ratio, scatter = float(np.mean(slopes)), float(np.std(slopes))
-        emf, delta_t, x = (
-            volts["load"] - ratio * volts["shunt"],
-            t3 - t2,
-            ((t2 + t3) / 2 - 300) / 50,
-        )
+        ratio = float(np.mean(slopes))  # the module's resistance over the shunt's
+        emf = volts["load"] - ratio * volts["shunt"]
+        delta_t = hot - cold
         if min(emf, ratio, delta_t) <= 0:
-            return [*self._outer.values(), self._ambient]
-        smooth = [1.0, x, x * x, x**3, delta_t / 50]
-        noise = math.hypot(_RESISTANCE_NOISE, scatter / ratio)
-        self._resistance.hear([*smooth, (delta_t / 50) ** 2], math.log(ratio), noise)
-        noise = math.hypot(
-            _SEEBECK_NOISE, noise * ratio * volts["shunt"] / emf, (_FACES_NOISE + doubt) / delta_t
-        )
-        self._seebeck.hear([*smooth, 1 / delta_t, x / delta_t], math.log(emf / delta_t), noise)
-        return [*self._outer.values(), self._ambient, self._resistance, self._seebeck]
+            return []
+        terms = _powers((cold + hot) / 2)
+        terms["delta_t"] = delta_t / _SCALE
+        terms["joule"] = (delta_t / _SCALE) ** 2
+        terms["faces_offset"] = 1 / delta_t
+        terms["faces_slope"] = terms["slope"] / delta_t
+        ratio_noise = math.hypot(_RESISTANCE_NOISE, float(np.std(slopes)) / ratio)
+        self._resistance.hear(terms, math.log(ratio), ratio_noise)
+        emf_noise = ratio_noise * ratio * volts["shunt"] / emf
+        noise = math.hypot(_SEEBECK_NOISE, emf_noise, delta_t_noise / delta_t)
+        self._seebeck.hear(terms, math.log(emf / delta_t), noise)
+        return [self._resistance, self._seebeck]
 
     def _blame(self, heard: Sequence[Witness]) -> Iterator[Suspicion]:
-        """A faulty channel upsets the witnesses after its own too, so only the first is named."""
-        electrical = [
-            (
-                self._gain,
-                ("shunt",),
-                "the current is {mA:+.2f} mA from what the amplifier gave before",
-            ),
-            (self._resistance, ("load",), "R is {share:+.2%} from the trend of the earlier points"),
-            (self._seebeck, ("t2", "t3"), "α is {share:+.1%} from the trend of the earlier points"),
-        ]
-        for witness, channels, evidence in electrical:
-            if witness in heard and witness.objects:
-                miss = witness.miss
-                yield witness.suspicion(
-                    channels,
-                    evidence.format(mA=1e3 * miss, share=math.expm1(miss)),
-                    self._grid_began,
-                )
-                break
+        yield from islice(self._blame_electrical(heard), 1)
+        yield from self._blame_outer_plates(heard)
+
+    def _blame_electrical(self, heard: Sequence[Witness]) -> Iterator[Suspicion]:
+        """A faulty channel upsets the witnesses after its own too, so only the first counts."""
+        if self._gain.objects:
+            milliamperes = 1e3 * self._gain.miss
+            evidence = f"the current is {milliamperes:+.2f} mA from what the amplifier gave before"
+            yield self._gain.suspicion(("shunt",), evidence, self._grid_began)
+        trend = "from the trend of the earlier points"
+        if self._resistance in heard and self._resistance.objects:
+            evidence = f"R is {math.expm1(self._resistance.miss):+.2%} {trend}"
+            yield self._resistance.suspicion(("load",), evidence, self._grid_began)
+        if self._seebeck in heard and self._seebeck.objects:
+            evidence = f"α is {math.expm1(self._seebeck.miss):+.1%} {trend}"
+            yield self._seebeck.suspicion(("t2", "t3"), evidence, self._grid_began)
+
+    def _blame_outer_plates(self, heard: Sequence[Witness]) -> Iterator[Suspicion]:
+        """If both plates miss alike, the fault is in a sensor that they share."""
         cold, hot = self._outer.values()
         plate, worst = max(self._outer.items(), key=lambda item: abs(item[1].score))
         if worst not in heard or not worst.objects:
