@@ -1,6 +1,5 @@
 """The plots of the report and the live page."""
 
-import html
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bench.report.blocks import Figure
+from bench.report.subscripts import with_subscripts
 
 Trace = dict[str, Any]
 
@@ -16,12 +16,14 @@ COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#f0e442"),
     *("#882255", "#999933", "#332288", "#fb9a99", "#8c510a", "#b2df8a"),
 )
-_SMALLEST_SHARE, _REST, _GREY = 0.01, "smaller sources", "#aaaaaa"
+_SMALLEST_SHARE = 0.01  # of the variance, for a source to have a colour of its own
+_REST = "smaller sources"
+_GREY = "#aaaaaa"
 
 
 def label(text: str) -> str:
-    """Plotly reads tags in its text, so a sample's name must have none."""
-    return html.escape(text, quote=False)
+    """Plotly reads tags in its text, so those in a sample's name are escaped."""
+    return with_subscripts(text)
 
 
 def _numbers(values: ArrayLike) -> list[float]:

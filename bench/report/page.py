@@ -15,6 +15,7 @@ from bench.report.coverage import interval_methods
 from bench.report.durations import format_duration, format_moment
 from bench.report.lot import lot_sections
 from bench.report.plain import plain
+from bench.report.subscripts import with_subscripts
 from bench.report.verdict import verdict_line, verdict_sections
 from metrology.results import Results
 
@@ -39,6 +40,7 @@ def render_report(about: About, results: Results, sections: Sequence[Section]) -
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["figure"] = lambda block: isinstance(block, Figure)
     environment.filters["plain"] = plain
+    environment.filters["subscripts"] = with_subscripts
     environment.filters["css_string"] = _css_string
     sections = [*verdict_sections(about, results), *lot_sections(about, results), *sections]
     sections += [*mending_sections(about, results), *_provenance(about, results)]
@@ -67,10 +69,16 @@ def _overdue(about: About) -> list[str]:
 
 def _running_header(about: About) -> list[str]:
     """Left and right, on every printed page."""
-    device = about.device or "Unnamed device" * about.needs_device
-    marks = ["SIMULATED"] * about.simulated + ["NOT COMPLETE"] * (about.status != "complete")
-    left = device[:_LONGEST_HEADER] + "…" * (len(device) > _LONGEST_HEADER)
-    return [left, " · ".join(filter(None, [*marks, about.title, about.started[:10]]))]
+    device = about.device or ("Unnamed device" if about.needs_device else "")
+    if len(device) > _LONGEST_HEADER:
+        device = device[:_LONGEST_HEADER] + "…"
+    right = [
+        "SIMULATED" if about.simulated else "",
+        "NOT COMPLETE" if about.status != "complete" else "",
+        about.title,
+        about.started.partition("T")[0],
+    ]
+    return [device, " · ".join(filter(None, right))]
 
 
 def _css_string(text: str) -> str:

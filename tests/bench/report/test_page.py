@@ -22,7 +22,7 @@ def test_a_calibration_that_fell_due_before_the_last_day_shows_at_the_top():
     instruments = {"late": meter("2026-03-01"), "in time": meter("2026-03-02")}
     began = "2026-03-01T20:00:00+00:00"
     shown = top(About("m", "T", started=began, events=events, instruments=instruments))
-    assert "late&#39; was overdue" in shown and "in time" not in shown
+    assert "late' was overdue" in shown and "in time" not in shown
 
 
 def test_an_unnamed_device_shows_at_the_top():
