@@ -99,6 +99,7 @@ def run(
     sim: bool = False,
     out: str | Path | None = None,
     seed: int | None = None,
+    noise: int = 0,
     device: str | None = None,
     operator: str | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -111,7 +112,7 @@ def run(
     """
     use(*named_plugins())
     with heeding_recent_stop():
-        lab = prepare_lab(recipe, bench, sim, seed, device=device, operator=operator)
+        lab = prepare_lab(recipe, bench, sim, seed, device=device, operator=operator, noise=noise)
         folder = Path(out) if out else new_folder(recipe)
         return Run(folder, conclude(folder, start(lab, folder, Follower(progress, stop))))
 

@@ -48,7 +48,7 @@ class Readings:
         """Every reading. Noise, nonlinearity and quantisation are independent between them."""
         total = as_input(self.values, "a reading")
         if (noise := self._stated("noise")).any():
-            total += normal(0.0, noise, source=source or self.name)
+            total += normal(0.0, noise, source=f"{self.name}_scatter")
         return self._with_limits(total, lambda limits: limits, source, shared)
 
     def mean(self, source: str | None = None, shared: str | None = None) -> Input:
@@ -61,7 +61,7 @@ class Readings:
         if np.ptp(self.values) > 0:
             total = type_a(self.values, source=f"{self.name}_scatter")
         elif noise := math.hypot(*self._stated("noise")):
-            total += normal(0.0, noise / len(self.values), source=source or self.name)
+            total += normal(0.0, noise / len(self.values), source=f"{self.name}_scatter")
         return self._with_limits(total, np.mean, source, shared)
 
     def _with_limits(

@@ -17,20 +17,27 @@ class World:
     """The clock, the fault schedule and the random numbers of one simulated lab."""
 
     def __init__(
-        self, clock: Clock, seed: int = 0, faults: Iterable[Fault] = (), start: int = 0
+        self,
+        clock: Clock,
+        seed: int = 0,
+        faults: Iterable[Fault] = (),
+        start: int = 0,
+        noise: int = 0,
     ) -> None:
         self.clock = clock
         self.faults = FaultSchedule(clock, faults)
         self._seed = seed
         self._start = start
+        self._noise = noise
 
     def errors(self, name: str) -> np.random.Generator:
         """Draws a part's lasting errors: the same for a seed, also after a resume."""
         return np.random.default_rng([self._seed, 0, zlib.crc32(name.encode())])
 
     def noise(self, name: str) -> np.random.Generator:
-        """Draws a part's noise: new for each start of a run."""
-        return np.random.default_rng([self._seed, 1 + self._start, zlib.crc32(name.encode())])
+        """Draws a part's noise: new for each start of a run, and for each `noise` number."""
+        key = [self._seed, 1 + self._start, zlib.crc32(name.encode())]
+        return np.random.default_rng([*key, self._noise] if self._noise else key)
 
 
 class Twin(ABC):

@@ -24,6 +24,7 @@ COMMANDS = {
     "export": "bench.cli.export:export",
     "predict": "bench.cli.predict:predict",
     "compare": "bench.cli.compare:compare",
+    "trend": "bench.cli.trend:trend",
     "certificate": "bench.cli.certificate:certificate",
     "runs": "bench.cli.runs:runs",
     "differential": "bench.cli.differential:differential",

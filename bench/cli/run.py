@@ -18,6 +18,9 @@ def run(
     bench: Bench = None,
     out: Out = None,
     seed: Seed = None,
+    noise: Annotated[
+        int, Option(min=0, metavar="N", help="Draws new noise on the bench that --seed drew.")
+    ] = 0,
     speed: Speed = None,
     ask: Ask = False,
     monitor: Monitor = False,
@@ -42,7 +45,7 @@ def run(
     from bench.safety.signals import catching_signals
     from bench.store.location import new_folder
 
-    lab = prepare_lab(recipe, bench, sim, seed, speed, device, operator)
+    lab = prepare_lab(recipe, bench, sim, seed, speed, device, operator, noise)
     folder = out or new_folder(recipe)
     with live_page(folder, monitor), catching_signals():
         status = finish_run(folder, start(lab, folder, TerminalObserver(lab.simulated), ask))

@@ -38,10 +38,12 @@ class Twins:
     """How many times the run has been resumed."""
     time: float = 0.0
     origin: datetime | None = None
+    noise: int = 0
+    """Another number draws new noise on the same bench."""
 
     def __post_init__(self) -> None:
-        if self.seed < 0:
-            raise InputError("--seed must not be negative")
+        if self.seed < 0 or self.noise < 0:
+            raise InputError("--seed and --noise must not be negative")
         if self.speed is not None and not self.speed > 0:
             raise InputError("--speed must be above zero")
 
@@ -122,7 +124,7 @@ class Lab:
 
     def _simulated_rig(self, twins: Twins) -> Rig:
         clock = VirtualClock(twins.speed, twins.time, twins.origin)
-        world = World(clock, twins.seed, self.bench.faults, twins.start)
+        world = World(clock, twins.seed, self.bench.faults, twins.start, twins.noise)
         self.simulation = simulation = simulate(self.bench, world, [self.method.name])
         self._plant = simulation.plants[self.method.name]
         return Rig(self.bench.instruments, clock, simulation.twins)
@@ -151,16 +153,19 @@ def prepare_lab(
     speed: float | None = None,
     device: str | None = None,
     operator: str | None = None,
+    noise: int = 0,
 ) -> Lab:
     """Read and check both files. No instrument is touched."""
     if not sim and bench is None:
         raise InputError("say where to measure: --sim for the simulated bench, or --bench FILE")
     if not sim and (seed is not None or speed is not None):
         raise InputError("--seed and --speed belong to a simulation: add --sim, or leave them out")
+    if noise and not sim:
+        raise InputError("--noise belongs to a simulation: add --sim, or leave it out")
     recipe_file = load_recipe(recipe)
     method = measuring_method(recipe_file)
     bench_file = bundled_bench(method.name) if bench is None else load_bench(bench)
-    lab = Lab(recipe_file, bench_file, Twins(seed or 0, speed) if sim else None)
+    lab = Lab(recipe_file, bench_file, Twins(seed or 0, speed, noise=noise) if sim else None)
     given = {"device": device or "", "operator": operator or ""}
     # An argument that the console could not decode holds characters that no file can.
     lab.labels = {

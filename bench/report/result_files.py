@@ -120,7 +120,7 @@ def _read_verdict(stored: Mapping[str, Any], results: Results) -> None:
 
 
 def read_results(folder: Path) -> tuple[About, Results]:
-    """Back from `results.json`, without events, instruments and what was withheld."""
+    """Back from `results.json`, without events and what was withheld."""
     path = folder / RESULTS
     if not path.is_file():
         raise InputError(f"{folder} holds neither a run nor results")
@@ -147,6 +147,7 @@ def read_results(folder: Path) -> tuple[About, Results]:
         results.routine_flags = set(stored.get("routine_flags", []))
         results.flags = stored.get("summary_flags", [])
         _read_verdict(stored, results)
+        told["instruments"] = stored.get("instruments", {})
         told["outputs"] = declared(Output, stored.get("outputs", {}))
         told["flags"] = declared(Flag, stored.get("flags", {}))
         if revisions := [Revision(**each) for each in stored.get("revisions", [])]:

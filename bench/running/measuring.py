@@ -191,6 +191,7 @@ def _facts(lab: Lab) -> dict[str, Any]:
         "started": datetime.now(UTC).isoformat(timespec="milliseconds"),
         "simulated": lab.simulated,
         "seed": lab.twins.seed if lab.twins else None,
+        "noise": lab.twins.noise if lab.twins else 0,
         "versions": {name: version(name) for name in ("thermobench", "numpy")}
         | {"python": platform.python_version()},
         "title": lab.method.title,

@@ -84,7 +84,8 @@ def _same_lab(store: StoreReader, bench_path: str | Path | None, speed: float | 
     twins = None
     if (seed := store.get("seed")) is not None:
         origin = datetime.fromisoformat(store.get("started"))
-        twins = Twins(seed, speed, store.get("starts", 0), store.last_time(), origin)
+        starts, noise = store.get("starts", 0), store.get("noise", 0)
+        twins = Twins(seed, speed, starts, store.last_time(), origin, noise)
     return Lab(recipe, bench, twins)
 
 

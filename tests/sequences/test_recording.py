@@ -94,7 +94,7 @@ def test_gain_and_offset_are_common_on_a_range_and_noise_is_not():
 
     found = result(model, v=signal(values, accuracies).each("voltmeter"))
     assert (found.value, found.u) == approx((model(peer).x, model(peer).u))
-    assert found.budget == approx({"voltmeter": 1})
+    assert found.budget.keys() == {"voltmeter", "v_scatter"}
 
 
 @pytest.mark.parametrize(("shared", "gains"), [("dmm/V", 0), (None, 2)])
