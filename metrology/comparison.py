@@ -14,8 +14,10 @@ from metrology.uncertainty import coverage_factor
 
 Verdict = Literal["same", "unclear", "changed"]
 
-_FALSE_OVERALL, _FALSE_AT_A_POINT = 0.04, 0.01  # together, one unchanged pair in twenty
-_AS_K_2 = 0.9545
+# Chances of calling an unchanged pair changed: together, one in twenty.
+_FALSE_OVERALL = 0.04
+_FALSE_AT_A_POINT = 0.01
+_AS_K_2 = 0.9545  # the coverage of 2u
 
 
 @dataclass(frozen=True)

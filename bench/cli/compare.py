@@ -36,7 +36,8 @@ def compare(
 
     comparison, folder = compare_folders(folders, shared), out or new_folder("compare")
     comparison.write(folder)
-    say(f"{comparison.about.title}{' (SIMULATED)' * comparison.about.simulated}", "bold")
+    title = comparison.about.title
+    say(f"{title} (SIMULATED)" if comparison.about.simulated else title, "bold")
     for pair in comparison.pairs:
         say(f"\n{report.heading(pair)}", "bold")
         say(pair.sharing.reason)

@@ -194,11 +194,12 @@ class Calorimetry:
             cause = "LF was never switched on from rest with the short, so its loss is unchecked"
             remarks.add(hertz, "lf_unchecked", cause)
         elif not check["passed"]:
+            remedy = "SVM's budget allows for it"
+            if isinstance(self.joint, Joint):
+                remedy = f"the joint fit corrects for it, and {remedy}"
             cause = (
                 f"the LF check failed: with the short, LF moves the thermopile by "
-                f"{1e9 * abs(check['shift']):.0f} nV, where the model needs none; "
-                + "the joint fit corrects for it, and " * isinstance(self.joint, Joint)
-                + "SVM's budget allows for it"
+                f"{1e9 * abs(check['shift']):.0f} nV, where the model needs none; {remedy}"
             )
             remarks.add(hertz, "lf_check_failed", cause)
             return float(abs(check["shift"]))

@@ -17,7 +17,9 @@ and `accuracy`. One copied from an earlier run also has `origin` and that run's 
 
 LOADS = ("sensor", "short")
 POWERS = ("off", "hf", "lf")
-OWN, STORED_SHORT, REPEATABILITY = "own", "stored-short", "repeatability"
+OWN = "own"
+STORED_SHORT = "stored-short"
+REPEATABILITY = "repeatability"
 ORIGINS = (OWN, STORED_SHORT, REPEATABILITY)
 
 GAP = 5.0  # times the usual interval

@@ -30,8 +30,8 @@ from metrology.thermopile.point import Scatter, average, pooled_scatter, quantit
 from metrology.thermopile.readings import STAGES, Reading, readings_of, wiring_fault
 from metrology.units import celsius
 
-USUAL_SPAN = 10.0
-LINEAR_TO = 1e-3
+USUAL_SPAN = 10.0  # K
+LINEAR_TO = 1e-3  # K
 """The linear rule holds while its own error stays below this many kelvin."""
 
 _TABULATED = (0.01, 0.05, 0.1, 1.0)
@@ -122,7 +122,7 @@ def _point(
 
     optimum = model.optimum(fmean(reading.targets))
     limited_by = optimum.limited_by if optimum else None
-    flags = [f"{limited_by}_limited"] * bool(limited_by)
+    flags = [f"{limited_by}_limited"] if limited_by else []
     if not curve.low - _NEAR <= min(reading.targets) <= max(reading.targets) <= curve.high + _NEAR:
         flags.append("beyond_curve")
     every = model.limits(mean, np.linspace(0, span, 501)[1:])

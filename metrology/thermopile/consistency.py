@@ -46,7 +46,8 @@ class Verdict:
         for point in results.points:
             mean = point.quantities["t_mean"].value
             point.quantities["joint.sensitivity"] = self.fit.sensitivity(mean)
-            point.flags += ["step_left_out"] * bool(self.left_out)
+            if self.left_out:
+                point.flags.append("step_left_out")
         results.details["joint"] = {"stops": len(self.fit.residuals), "scatter": self.fit.scatter}
         for end in {
             end.thermometer: end for end in (self.apparatus.end_a, self.apparatus.end_b)

@@ -16,7 +16,7 @@ Path = Literal["hf", "lf"]
 Load = Literal["sensor", "short"]
 
 _SENSOR_SETTLING = 2.0  # s; a thermoelectric sensor answers in a fraction of that
-_DIP = 0.1
+_DIP = 0.1  # share of the power
 
 
 @dataclass

@@ -24,7 +24,7 @@ from sequences.plan import Procedure, Step
 from sequences.session import Session
 
 _ATTENTIVE = 10.0  # s between looks while waiting for a person or a retry
-_LONGEST_PERIOD = 300.0
+_LONGEST_PERIOD = 300.0  # s between looks
 _STRAY = 0.03  # of the levelled output; more is a fault, not the generator's drift
 _SENSOR_HEATING = 5e-3  # V/W; a sensor gives several times this, and a short next to nothing
 _COOLING = 10.0  # time constants
@@ -96,7 +96,7 @@ class MicrocalorimeterProcedure(Procedure):
                     f"{load}/{hertz:.0f}/{number}",
                     f"{name_frequency(hertz)} with the {load}, cycle {number} of {recipe.cycles}",
                     partial(self._cycle, load, hertz),
-                    2 * recipe.half_cycle + first * recipe.lead_in,
+                    2 * recipe.half_cycle + (recipe.lead_in if first else 0.0),
                     position={"frequency": hertz},
                 )
 

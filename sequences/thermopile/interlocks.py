@@ -4,8 +4,9 @@ from metrology.units import ZERO_CELSIUS
 from sequences.interlocks import Follows, Interlock, Levels, Limit, Unchanging
 from sequences.thermopile.rig import ENDS, ThermopileRig
 
-_FROZEN_AFTER = 240.0
-_BATH_MOVES, _SENSOR_STAYS = 3.0, 0.05  # K
+_FROZEN_AFTER = 240.0  # s
+_BATH_MOVES = 3.0  # K; a sensor in a bath that moves this far must follow it
+_SENSOR_STAYS = 0.05  # K; one that moves less has stood still
 
 
 class _Responds:

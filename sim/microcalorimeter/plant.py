@@ -16,7 +16,7 @@ from sim.world import Plant, World
 _REFERENCE = 18e9  # Hz; where the losses are stated
 _SKIN_SHARE = 0.16  # of the sensor's loss there; the rest rises faster, as a dielectric's does
 _MILLIWATT = 1e-3
-_ROOM = 295.15
+_ROOM = 295.15  # K
 _FULL_HEATING = 2 / 3600  # K/s, of a thermostat that has run away
 
 
@@ -144,7 +144,7 @@ class MicrocalorimeterPlant(Plant):
     def _excursion(self) -> float:
         thermostat, now = self._settings.thermostat, self._world.clock.now()
         swing = thermostat.daily_swing * math.sin(2 * math.pi * now / DAY + self._phase)
-        step = thermostat.step * (now >= thermostat.step_at)
+        step = thermostat.step if now >= thermostat.step_at else 0.0
         return thermostat.ramp * now + swing + step + self._astray
 
     def _volts(self, watts: float) -> float:

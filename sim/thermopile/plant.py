@@ -20,8 +20,9 @@ from sim.twins.bases.thermostat import ThermostatTwin
 from sim.twins.thermostats.modbus_chamber import ModbusChamberTwin
 from sim.world import Plant, Twin, World
 
-_LONGEST_STEP = 15.0
-_PROBE_LAG, _JUNCTION_LAG = 8.0, 3.0
+_LONGEST_STEP = 15.0  # s
+_PROBE_LAG = 8.0  # s
+_JUNCTION_LAG = 3.0  # s
 _RIPPLE_PERIODS = ((40.0, 70.0), (110.0, 190.0))  # s; each bath draws one from each
 _SCALE = 50.0  # K; see Device
 

@@ -24,13 +24,17 @@ def statement(evidence: Evidence[MicrocalorimeterRecipe], results: Results) -> S
             conditions[name] = allowed if lacking else "Corrected for"
     else:
         found = "the asymptotes of its steps, with no correction for reflection or the short's loss"
+    meaning = (
+        f"η is the power at {reference} over the absorbed RF power that gives the same output."
+    )
+    if fitted:
+        meaning += " K = η·(1 − |Γ|²) refers it to the incident power."
     return Statement(
         f"Power at {reference} was substituted for RF power in a twin-line coaxial "
         "microcalorimeter, at equal output of the sensor. The line's loss was measured with a "
         "short in the sensor's place. The results come from the calorimeter's thermopile, by "
         f"{found}.",
-        f"η is the power at {reference} over the absorbed RF power that gives the same output."
-        + " K = η·(1 − |Γ|²) refers it to the incident power." * bool(fitted),
+        meaning,
         ["frequency", JOINT if fitted else "svm.efficiency", "calibration_factor"],
         conditions,
     )

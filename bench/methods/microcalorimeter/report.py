@@ -110,7 +110,7 @@ def _asymptotes(points: Sequence[Point]) -> Table:
             q = point.quantities.get(name)
             stored = q and point.details["asymptotes"][name]["origin"] != OWN
             text = format_quantity(q.value, q.u, q.unit) if q else "n/a"
-            cells.append(text + " (earlier run)" * bool(stored))
+            cells.append(f"{text} (earlier run)" if stored else text)
         rows.append(cells)
     return Table(["Frequency", *NAMES], rows, "Mean asymptotes ± u, drift included.")
 
@@ -120,7 +120,7 @@ def _methods(points: Sequence[Point]) -> Table:
     rows = []
     for point in points:
         extras = [(point.quantities[f"{m}.efficiency"].extra, w) for m, w in columns]
-        cells = [plus_minus(**e[w]) + " *" * (e["weighting"] == w) for e, w in extras]
+        cells = [plus_minus(**e[w]) + (" *" if e["weighting"] == w else "") for e, w in extras]
         rows.append([where(point), *cells])
     caption = (
         "η ± u. * marks the one stated: weighted where the cycles' uncertainties differ twofold."

@@ -22,8 +22,10 @@ def describe(stored: Stored, volts: float, mean: float, tell: Tell) -> str:
     sensitivity = 1e6 * stored.calibration.sensitivity(mean)
     line = (
         f"ΔT = {value} K ± {limit} K (worst-case limit), with S = {sensitivity:.2f} µV/K "
-        f"at {celsius(mean, 2)}{' (SIMULATED calibration)' * stored.simulated}"
+        f"at {celsius(mean, 2)}"
     )
+    if stored.simulated:
+        line += " (SIMULATED calibration)"
     if joint := difference.joint:
         value, u = round_to_uncertainty(joint.value, joint.u)
         line += (

@@ -129,11 +129,11 @@ def _details(pair: Pair) -> Iterator[Table | Figure]:
         for name in names:
             q, scale = match.differences.get(name), first.quantities[name].scale
             row += [plus_minus(q.value, q.u, scale), f"{q.extra['en']:+z.2f}"] if q else ["–", "–"]
-        rows.append([*row, *[" ".join(match.doubts)] * flagged])
+        rows.append([*row, " ".join(match.doubts)] if flagged else row)
     headings = [place.heading for place in first.places.values()] or ["Point"]
     headings += [text for name in names for text in (first.quantities[name].heading, "E_n")]
     caption = f"Differences at the conditions of {pair.first.letter}, {_EN}"
-    yield Table([*headings, *["Flags"] * flagged], rows, caption)
+    yield Table([*headings, "Flags"] if flagged else headings, rows, caption)
     budgets = {
         first.quantities[name].label: first.sources.in_words(q.budget)
         for name, q in pair.overall.items()

@@ -19,7 +19,8 @@ from metrology.uncertainty import correlated, evaluate, rectangular
 
 JOINT = "joint.efficiency"
 
-_LF, _LF_WITH_SHORT = ("sensor", 0.0), ("short", 0.0)
+_LF = ("sensor", 0.0)  # a level is a load and a frequency, which is zero for LF
+_LF_WITH_SHORT = ("short", 0.0)
 _HOUR = 3600.0
 _HEATING = 3.0  # standard uncertainties by which the short must heat
 _CHECKED = 10.0  # tolerances; a larger u says that LF was never switched on from rest

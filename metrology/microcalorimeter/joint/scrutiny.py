@@ -17,7 +17,8 @@ from metrology.microcalorimeter.stretches import LOADS, Stretch, name_frequency
 _SIGNIFICANT = 5.5  # standard deviations: chance reaches it once in 10⁴ traces of 2000 readings
 _TREND = 3.7  # the same for the two tests of the gain: once in 2000 traces
 _CLEARER = 1.1  # where a jump fits no better than this, it was one stray reading
-_MOST_DISTURBANCES, _MOST_REPAIRS = 4, 12
+_MOST_DISTURBANCES = 4  # jumps and stray readings
+_MOST_REPAIRS = 12  # those, and slow switchings
 _NOISIEST = 2e-3  # of the largest reading
 _FOLLOWED = 4.0  # time constants for which a pattern is followed after its cause
 
@@ -115,7 +116,7 @@ class _Residuals:
         trace, significance = self._trace, self._fit.significance
         rows = next(each for each in trace.segments if row < each.stop)
         near = range(max(row - 1, rows.start), min(row + 2, rows.stop))
-        strays = {n: 1.0 * (np.arange(len(trace.time)) == n) for n in near}
+        strays = {n: np.where(np.arange(len(trace.time)) == n, 1.0, 0.0) for n in near}
         of_stray, stray = max((significance(column), n) for n, column in strays.items())
         of_jump, edge = max((significance(jump(trace, n)), n) for n in near[1:])
         if of_jump > _CLEARER * of_stray:

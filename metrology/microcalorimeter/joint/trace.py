@@ -65,7 +65,7 @@ class Trace:
         together = max(1, int(_FINEST * self._tau / interval)) if interval else 1
         level = None
         if stretch.power != "off":
-            level = stretch.load, stretch.frequency * (stretch.power == "hf")
+            level = stretch.load, stretch.frequency if stretch.power == "hf" else 0.0
         for part, seconds in zip(np.split(columns, holes + 1, axis=1), unseen, strict=True):
             means = _averaged(part, together)
             rows = slice(self._count, self._count + means.shape[1])
