@@ -28,6 +28,7 @@ def commission(
     from bench.commissioning import course, report
     from bench.config.bench_file import load_bench
     from bench.report.result_files import refuse_unfit
+    from bench.safety.signals import catching_signals
     from bench.store.location import new_folder
 
     def consent(question: str) -> bool:
@@ -41,21 +42,22 @@ def commission(
     refuse_unfit(folder)
     folder.mkdir(parents=True, exist_ok=True)
     checks, broken_off = [], ""
-    try:
-        with closing(course.commission(bench_file, folder, scans, consent)) as found:
-            for check in found:
-                checks.append(check)
-                line = f"{check.verdict:8}{check.subject}, {check.name}: {check.detail}"
-                say(line, _STYLES[check.verdict])
-    except BaseException as error:
-        broken_off = str(error) or "It was stopped."
-        raise
-    finally:
-        report.write_report(folder, bench_file, checks, broken_off)
-        if (advice := report.entries(checks)).rows:
-            say("\nPut into the bench file:", "bold")
-            show_table(advice)
-        if broken_off:
-            say("The commissioning is unfinished.", "yellow")
-        say(f"Report: {folder / report.REPORT}")
+    with catching_signals():  # also while the report is written
+        try:
+            with closing(course.commission(bench_file, folder, scans, consent)) as found:
+                for check in found:
+                    checks.append(check)
+                    line = f"{check.verdict:8}{check.subject}, {check.name}: {check.detail}"
+                    say(line, _STYLES[check.verdict])
+        except BaseException as error:
+            broken_off = str(error) or "It was stopped."
+            raise
+        finally:
+            report.write_report(folder, bench_file, checks, broken_off)
+            if (advice := report.entries(checks)).rows:
+                say("\nPut into the bench file:", "bold")
+                show_table(advice)
+            if broken_off:
+                say("The commissioning is unfinished.", "yellow")
+            say(f"Report: {folder / report.REPORT}")
     raise Exit(0 if report.passed(checks) else 1)

@@ -40,6 +40,9 @@ class TerminalObserver(Observer):
     def called_off(self, who: str) -> None:
         say(f"stopped by {who} before anything was switched on", "bold red", stderr=True)
 
+    def rehearsing(self, message: str) -> None:
+        Thread(target=say, args=(message,), daemon=True).start()
+
     def checked(self, preflight: Preflight) -> None:
         thread = Thread(target=show_preflight, args=(preflight,), daemon=True)
         thread.start()

@@ -1,4 +1,4 @@
-"""A bench that is locked, connected and, if anything is to be switched on, guarded."""
+"""A bench that is held throughout, and connected and guarded for each phase."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -7,11 +7,13 @@ from pathlib import Path
 
 from bench.config.bench_file import BenchFile
 from bench.lab.clock import clock_of
+from bench.lab.rig import Rig
 from bench.lab.transcript import TranscribedRig
 from bench.running.preflight import connect
 from bench.safety.guardian_link import Guardian
-from bench.safety.locks import lock_instruments
+from bench.safety.locks import await_guardian, lock_instruments
 from bench.safety.signals import catching_signals
+from drivers.clock import MonotonicClock
 from drivers.instrument import Instrument
 from metrology.errors import ThermobenchError
 from sequences.controls import Controls
@@ -26,11 +28,9 @@ class Contact:
     rig: TranscribedRig
     findings: list[Finding]
     """Of connecting."""
-    controls: Controls
 
     def heed(self) -> None:
-        if self.controls.stop:
-            raise KeyboardInterrupt
+        self.rig.heed()
 
     def wait(self, seconds: float) -> None:
         end = self.rig.clock.now() + seconds
@@ -41,26 +41,40 @@ class Contact:
 
 
 @contextmanager
+def holding(bench: BenchFile, names: Iterable[str]) -> Iterator[Rig]:
+    """The locks, and the ear for a stop. The rig that it yields is never connected."""
+    rig = Rig(bench.instruments, MonotonicClock())
+    for name in names:
+        rig.instrument(name, Instrument)
+    with catching_signals() as signals, signals.stopping(rig.controls), lock_instruments(rig):
+        yield rig
+
+
+@contextmanager
 def contacting(
-    bench: BenchFile, folder: Path, names: Iterable[str], guarded: bool, who: str = "commission"
+    bench: BenchFile,
+    folder: Path,
+    names: Iterable[str],
+    guarded: bool,
+    controls: Controls | None = None,
+    who: str = "commission",
 ) -> Iterator[Contact]:
     """However a guarded one ends, its sources are made safe: here, or else by the guardian."""
-    controls = Controls()
-    with catching_signals() as signals, signals.stopping(controls), ExitStack() as stack:
+    with ExitStack() as stack:
         clock = stack.enter_context(clock_of(bench))
         rig = TranscribedRig(bench, clock, folder, who)
+        rig.controls = controls or rig.controls
         for name in names:
             rig.instrument(name, Instrument)
-        stack.enter_context(lock_instruments(rig, None, controls))
+        await_guardian(rig)
         guardian = stack.enter_context(Guardian(bench, rig, folder)) if guarded else None
         stack.enter_context(closing(rig))
-        contact = Contact(rig, list(connect(rig)), controls)
+        contact = Contact(rig, list(connect(rig)))
         if guardian:
             guardian.brief()
             guardian.await_readiness()
-            guardian.arm(controls, lambda kind, message: rig.note(f"{kind}: {message}"))
+            guardian.arm(rig.controls, lambda kind, message: rig.note(f"{kind}: {message}"))
             stack.callback(_leave_safe, rig, guardian)
-            contact.heed()
         yield contact
 
 

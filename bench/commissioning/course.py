@@ -1,18 +1,21 @@
 """The order of the checks: what changes nothing first, and no output without consent."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from threading import Thread
 
 from bench.commissioning.amplifier import SHARE, AmplifierTrials, current_limit, inputs_of
 from bench.commissioning.checks import Check, attempt
-from bench.commissioning.contact import Contact, contacting
+from bench.commissioning.contact import Contact, contacting, holding
 from bench.commissioning.guardian_trial import try_guardian
 from bench.commissioning.inputs import at_rest, endurance, slow_noise
 from bench.commissioning.sources import read_back, what_will_happen
 from bench.config.bench_file import BenchFile
 from bench.lab.couriers import check_receivers
+from bench.lab.rig import Rig
 from bench.methods import load_measuring_method
 from bench.running.preflight import readings
 from bench.safety.pc_checks import check_pc
@@ -23,14 +26,29 @@ from sequences.equipment import Finding
 from sequences.tem.wiring import TemWiring
 from sequences.wiring import named_instruments
 
+_GLANCE = 0.1  # real seconds between two looks for a stop while a question is open
+
 
 def commission(
     bench: BenchFile, folder: Path, scans: int, consent: Callable[[str], bool]
 ) -> Generator[Check, None, None]:
-    """`consent` is asked while nothing is on and no instrument is held."""
+    """The bench is held from first to last. `consent` is asked while nothing is on."""
     wired = [name for w in bench.wirings.values() for _, name, _ in named_instruments(w)]
+    with (
+        holding(bench, wired or bench.instruments) as held,
+        closing(_course(bench, held, folder, scans, consent)) as checks,
+    ):
+        for check in checks:
+            yield check
+            held.heed()
+
+
+def _course(
+    bench: BenchFile, held: Rig, folder: Path, scans: int, consent: Callable[[str], bool]
+) -> Generator[Check, None, None]:
+    names, controls = [each.name for each in held.in_use], held.controls
     module = next((w for w in bench.wirings.values() if isinstance(w, TemWiring)), None)
-    with contacting(bench, folder, wired or bench.instruments, guarded=False) as contact:
+    with contacting(bench, folder, names, guarded=False, controls=controls) as contact:
         yield from _identities(contact)
         yield from _as_checks("set-up", [*check_pc(), *check_receivers(bench)])
         yield from _passive(contact, bench, module, scans)
@@ -38,14 +56,14 @@ def commission(
         questions = dict(_questions(contact, module))
     allowed = []
     for name, question in questions.items():
-        if consent(question):
+        if _agrees(consent, question, held):
             allowed.append(name)
         else:
             yield Check(name, "output", "skipped", "it was not to be switched on")
     if not allowed:
         return
     sound = []
-    with contacting(bench, folder, allowed, guarded=True) as contact:
+    with contacting(bench, folder, allowed, guarded=True, controls=controls) as contact:
         for name in allowed:
             if module and name == module.amplifier:
                 yield from (trials := AmplifierTrials(contact, module)).run()
@@ -58,7 +76,18 @@ def commission(
     for name in (name for name in allowed if name not in sound):
         yield Check(name, "guardian", "skipped", "it must pass its own checks first")
     if sound:
-        yield from try_guardian(bench, folder, sound)
+        yield from try_guardian(bench, folder, sound, controls)
+
+
+def _agrees(consent: Callable[[str], bool], question: str, held: Rig) -> bool:
+    """Asked in a thread, since a stop cannot break into a read from the console."""
+    answers: list[bool] = []
+    asking = Thread(target=lambda: answers.append(consent(question)), daemon=True)
+    asking.start()
+    while asking.is_alive():
+        asking.join(_GLANCE)
+        held.heed()
+    return any(answers)
 
 
 def _as_checks(name: str, findings: Iterable[Finding]) -> Iterator[Check]:

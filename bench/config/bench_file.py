@@ -33,6 +33,8 @@ class General(Settings):
     notifications: tuple[Notification, ...] = ()
 
 
+ADDRESS_KEYS = {"address", "adapter", "grpc", "visa", "device", "host", "port"}
+"""Those of an instrument's keys that say where it is reached."""
 _OWN_KEYS = (*General.model_fields, "instruments", "simulation")
 _SLIP = 0.8  # how like a known key an unknown one is, to be taken for a slip of the pen
 
@@ -132,19 +134,22 @@ def _section(document: Document, data: Any, path: tuple[str, ...]) -> dict[str, 
 def _instruments(document: Document, data: Any) -> dict[str, InstrumentSettings]:
     if not data:
         raise document.error(("instruments",), "this key is required")
-    instruments = {}
-    for name, written in _mapping(document, data, ("instruments",)).items():
-        path = ("instruments", name)
-        entry = _section(document, written, path)
-        if not isinstance(entry.get("driver"), str):
-            raise document.error((*path, "driver"), "this key is required")
-        entry["driver"] = entry["driver"].casefold()
-        try:
-            driver = driver_class(entry["driver"])
-        except InputError as error:
-            raise document.error((*path, "driver"), str(error)) from None
-        instruments[name] = validate(driver.settings_type, document, entry, path)
-    return instruments
+    return {
+        name: read_instrument(document, written, ("instruments", name))
+        for name, written in _mapping(document, data, ("instruments",)).items()
+    }
+
+
+def read_instrument(document: Document, written: Any, path: tuple[str, ...]) -> InstrumentSettings:
+    entry = _section(document, written, path)
+    if not isinstance(entry.get("driver"), str):
+        raise document.error((*path, "driver"), "this key is required")
+    entry["driver"] = entry["driver"].casefold()
+    try:
+        driver = driver_class(entry["driver"])
+    except InputError as error:
+        raise document.error((*path, "driver"), str(error)) from None
+    return validate(driver.settings_type, document, entry, path)
 
 
 def _check_names(bench: BenchFile) -> None:

@@ -100,6 +100,7 @@ class Lab:
         self, store: StoreWriter, controls: Controls, start_time: float = 0.0, ask: bool = False
     ) -> Session:
         """With `ask`, a person confirms operator steps even on a simulated bench."""
+        self.rig.controls = controls
         store.utc = self.rig.clock.utc
         store.truth = self._plant.truth if self._plant else None
         hands = self._plant or self.rig.clock

@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar, cast
 
+from bench.lab.latch import WHOLE_PROCESS, Stopped, put_behind_latch
 from drivers.catalogue import driver_class
 from drivers.clock import Clock
 from drivers.errors import LinkError, ReadingError, SetupError
 from drivers.instrument import Identity, Instrument, InstrumentSettings, Source
 from metrology.errors import InputError
+from sequences.controls import Controls
 from sim.world import Twin
 
 T = TypeVar("T")
@@ -34,6 +36,8 @@ class Rig:
         twins: Mapping[str, Twin] | None = None,
     ) -> None:
         self.clock = clock
+        self.controls = Controls()
+        """Once its `stop` is set, the sources can only be made safe."""
         self.identities: dict[str, Identity] = {}
         self._settings = settings
         self._twins = twins
@@ -42,6 +46,11 @@ class Rig:
     @property
     def in_use(self) -> Sequence[Instrument]:
         return list(self._built.values())
+
+    def heed(self) -> None:
+        """Raise if a stop has been asked for."""
+        if who := self.controls.stop or WHOLE_PROCESS.stop:
+            raise Stopped(f"It was stopped by {who}.")
 
     def transport(self, name: str, real: Callable[[], T]) -> T:
         return real() if self._twins is None else cast(T, self._twins[name].transport())
@@ -57,10 +66,20 @@ class Rig:
             raise InputError(f"'{name}' is a {settings.driver}, not a {role.__name__}")
         return found
 
-    def use_every_source(self) -> None:
+    def use_every_source(self) -> dict[str, str]:
+        """Returns the cause for each that cannot be built, which keeps no other from it."""
+        unbuilt = {}
         for name, settings in self._settings.items():
-            if issubclass(driver_class(settings.driver), Source):
+            if not issubclass(driver_class(settings.driver), Source):
+                continue
+            if lacking := [other for other in settings.depends_on() if other not in self._settings]:
+                unbuilt[name] = f"it is driven through '{lacking[0]}', whose entry cannot be read"
+                continue
+            try:
                 self.instrument(name, Source)
+            except Exception as error:  # a laboratory's driver may raise anything
+                unbuilt[name] = str(error)
+        return unbuilt
 
     def connect(self, instrument: Instrument) -> Identity:
         identity, expected = instrument.connect(), instrument.settings.serial
@@ -76,5 +95,10 @@ class Rig:
             instrument.close()
 
     def _build(self, name: str) -> Instrument:
+        if name in self._built:
+            return self._built[name]
         settings = self._settings[name]
-        return self._built.get(name) or driver_class(settings.driver)(name, settings, self)
+        instrument = driver_class(settings.driver)(name, settings, self)
+        if isinstance(instrument, Source):
+            put_behind_latch(instrument, self.heed)
+        return instrument

@@ -40,6 +40,9 @@ class Observer:
     def called_off(self, who: str) -> None:
         """It was stopped during the preflight."""
 
+    def rehearsing(self, message: str) -> None:
+        """The preflight's one long part begins."""
+
     def checked(self, preflight: Preflight) -> None:
         """Called before anything is switched on."""
 
@@ -81,9 +84,8 @@ def _measure(
         try:
             if guardian:
                 guardian.brief()
-            preflight = inspect(lab, folder, connected, controls)
+            preflight = inspect(lab, folder, connected, controls, observer.rehearsing)
             if controls.stop:
-                observer.called_off(controls.stop)
                 raise KeyboardInterrupt
             observer.checked(preflight)
             if preflight.failures or still_on:
@@ -93,6 +95,8 @@ def _measure(
             store = stack.enter_context(open_store())
             _refuse_other_instruments(store.get("instruments", {}), _instruments(lab))
         except BaseException:
+            if controls.stop:
+                observer.called_off(controls.stop)
             _note_found_on(folder, found_on)
             raise
         stack.enter_context(logging_to(folder))

@@ -1,7 +1,8 @@
 """What is checked before a run. Nothing here changes an output."""
 
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import partial
@@ -15,6 +16,7 @@ from bench.methods.experiment import Experiment
 from bench.report.durations import format_duration
 from bench.running.rehearsal import rehearse
 from bench.safety.pc_checks import check_pc
+from bench.safety.threads import every
 from bench.store.database import holds_run
 from bench.store.reader import Event
 from drivers.errors import InstrumentError
@@ -28,7 +30,10 @@ from sequences.wiring import Wiring, named_instruments
 
 SIMULATED = Finding("bench", "ok", "SIMULATED: twins stand in for the instruments")
 
+LONGEST_REHEARSAL = 60.0  # real seconds
+_OUT_OF_TIME = "the rehearsal's time limit"
 _NEEDED_BYTES = 200e6  # several times the largest bundled run with its report
+_GLANCE = 0.05  # real seconds
 _NOTICE = timedelta(days=30)
 _TROUBLES = ("interlock", "fault", "out_of_reach", "not_settled", "skipped")  # kinds of event
 
@@ -66,7 +71,11 @@ def connect(rig: Rig) -> Iterator[Finding]:
 
 
 def inspect(
-    lab: Lab, folder: Path, connected: list[Finding], starting: Controls | None = None
+    lab: Lab,
+    folder: Path,
+    connected: list[Finding],
+    starting: Controls | None = None,
+    tell: Callable[[str], None] = lambda message: None,
 ) -> Preflight:
     """The rest of the checks. `starting` has the controls of a run that is about to begin."""
     preflight = Preflight([SIMULATED] * lab.simulated + connected)
@@ -85,6 +94,7 @@ def inspect(
     preflight.findings += check_receivers(lab.bench)
     preflight.findings += () if lab.twins else check_pc()
     if not preflight.failures and not (lab.twins and starting):  # such a run is its own rehearsal
+        tell(f"Rehearsing on twins, for at most {LONGEST_REHEARSAL:g} s. Nothing is switched on.")
         preflight.findings += _rehearsal(lab, preflight.durations, starting)
     return preflight
 
@@ -131,8 +141,17 @@ def _calibration(instrument: Instrument, today: date) -> Iterator[Finding]:
 
 
 def _rehearsal(lab: Lab, durations: dict[str, float], starting: Controls | None) -> list[Finding]:
+    controls, end = Controls(), time.monotonic() + LONGEST_REHEARSAL
+
+    def stop_when_due() -> None:
+        if stop := (starting or lab.rig.controls).stop:
+            controls.stop = stop
+        elif time.monotonic() > end:
+            controls.stop = _OUT_OF_TIME
+
     try:
-        ending, store = rehearse(lab.stand_in(), lab.rig.identities, starting)
+        with every(_GLANCE, stop_when_due):
+            ending, store = rehearse(lab.stand_in(), lab.rig.identities, controls)
     except (InputError, InstrumentError) as error:
         return warnings("duration", [f"unknown, as there can be no rehearsal: {error}"])
     except Exception as error:  # a slip in a laboratory's `simulate` need not cost the night
@@ -141,13 +160,20 @@ def _rehearsal(lab: Lab, durations: dict[str, float], starting: Controls | None)
         return warnings("duration", [f"unknown, as there can be no rehearsal: {mistake}"])
     with store:
         attempts, troubles = store.attempts(), _troubles(store.events())
+        reached = format_duration(store.last_time())
     durations.update(
         {a.step: (a.ended or a.started) - a.started for a in attempts if a.outcome == "done"}
     )
     if ending.status == "complete":
         total = format_duration(sum(durations.values()))
         return [*troubles, Finding("duration", "ok", f"about {total}, from a rehearsal on twins")]
-    where = f" at '{attempts[-1].title}'" if attempts and ending.status == "failed" else ""
+    where = f" at '{attempts[-1].title}'" if attempts and ending.status != "incomplete" else ""
+    if controls.stop == _OUT_OF_TIME:
+        unknown = (
+            f"unknown, but over {reached}: the rehearsal was given up{where} after "
+            f"{LONGEST_REHEARSAL:g} s. The run can go on without it, if it is meant to be so long"
+        )
+        return [*troubles, *warnings("duration", [unknown])]
     # The twins may not be like the real device, so they alone never keep a run from starting.
     verdict: Literal["warn", "fail"] = "warn" if starting else "fail"
     return [*troubles, Finding("rehearsal", verdict, f"it FAILED on twins{where}: {ending.reason}")]

@@ -1,11 +1,11 @@
 """A preflight on its own: for one recipe, or for every method that a bench file wires."""
 
+from collections.abc import Callable
 from contextlib import closing, nullcontext
 from pathlib import Path
 
 from bench.config.bench_file import BenchFile, load_bench
-from bench.config.recipe_file import load_recipe
-from bench.lab.assembly import Lab, Twins
+from bench.lab.assembly import prepare_lab
 from bench.lab.couriers import check_receivers
 from bench.lab.rig import Rig
 from bench.lab.simulation import idle_faults, simulate
@@ -22,32 +22,44 @@ from bench.running.preflight import (
 from bench.safety.locks import lock_instruments
 from bench.safety.pc_checks import check_pc
 from drivers.clock import MonotonicClock, VirtualClock
+from drivers.instrument import Instrument
+from metrology.errors import InputError
 from sequences.wiring import named_instruments
+from sim.catalogue import twin_class
 from sim.world import World
 
 
-def check_bench(bench_path: Path, recipe: str | None, sim: bool, folder: Path) -> Preflight:
-    bench = load_bench(bench_path)
+def check_bench(
+    bench: Path | None, recipe: str | None, sim: bool, folder: Path, tell: Callable[[str], None]
+) -> Preflight:
     if recipe is None:
-        return _check_every_method(bench, sim, folder)
-    lab = Lab(load_recipe(recipe), bench, Twins() if sim else None)
+        if bench is None:
+            raise InputError("say what to check: --bench FILE, or a RECIPE with --sim")
+        return _check_every_method(load_bench(bench), sim, folder)
+    lab = prepare_lab(recipe, bench, sim)
     with nullcontext() if sim else lock_instruments(lab.rig), lab:
-        return inspect(lab, folder, list(connect(lab.rig)))
+        return inspect(lab, folder, list(connect(lab.rig)), tell=tell)
 
 
 def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:
-    rig = Rig(bench.instruments, MonotonicClock())
+    """A file with no method's section has all its instruments checked."""
+    wired = [name for w in bench.wirings.values() for _, name, _ in named_instruments(w)]
+    names, rig = wired or list(bench.instruments), Rig(bench.instruments, MonotonicClock())
     doubts = warnings("bench file", bench.warnings)
     if sim:
         world = World(VirtualClock(), faults=bench.faults)
         simulation = simulate(bench, world, bench.wirings)
+        for name in [name for name in names if name not in simulation.twins]:
+            settings = bench.instruments[name]
+            simulation.twins[name] = twin_class(settings.driver)(name, settings, world)
         rig = Rig(bench.instruments, world.clock, simulation.twins)
         doubts += warnings("simulation", idle_faults(bench, simulation))
     else:
         doubts += check_pc()
-    for wiring in bench.wirings.values():
-        for _, name, role in named_instruments(wiring):
-            rig.instrument(name, role)
+    for name in names:
+        rig.instrument(name, Instrument)
+    for name in sorted(bench.instruments.keys() - {each.name for each in rig.in_use}):
+        doubts += warnings(name, ["not checked, as no method's section names it"])
     with nullcontext() if sim else lock_instruments(rig), closing(rig):
         findings = [SIMULATED] * bool(sim or bench.general.served) + list(connect(rig))
         failed = {finding.subject for finding in findings if finding.verdict == "fail"}

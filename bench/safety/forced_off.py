@@ -40,7 +40,7 @@ def seize(instruments: Iterable[Instrument]) -> dict[str, str]:
 def seize_bench(bench: BenchFile) -> Seizure:
     """Every source in the file. A run that has any of them is stopped first."""
     rig = Rig(bench.instruments, MonotonicClock())
-    rig.use_every_source()
+    unbuilt = rig.use_every_source()
     with demanding(rig), ExitStack() as stack:
         load_libraries(rig)
         stopped = _wait_for_holders(rig)
@@ -52,7 +52,7 @@ def seize_bench(bench: BenchFile) -> Seizure:
         if not unconfirmed:  # closing would wait for one that hangs
             rig.close()
     sources = {i.name: unconfirmed.get(i.name) for i in rig.in_use if isinstance(i, Source)}
-    return Seizure(sources, stopped, contested)
+    return Seizure(sources | unbuilt, stopped, contested)
 
 
 def _wait_for_holders(rig: Rig) -> list[str]:

@@ -36,11 +36,12 @@ def lock_instruments(
     """By address, so that two bench files for one instrument exclude each other too.
 
     Waits for the guardian of a run that has died. `folder` tells others whose lock this is, and
-    `controls` are stopped when `thermobench safe` wants the bench.
+    `controls`, by default the rig's, are stopped when `thermobench safe` wants the bench.
     """
+    controls = controls or rig.controls
 
     def give_way() -> None:
-        if controls and _is_asked(rig, "demand for"):
+        if _is_asked(rig, "demand for"):
             controls.stop = controls.stop or "thermobench safe"
 
     with ExitStack() as stack:
@@ -48,12 +49,16 @@ def lock_instruments(
             refusal = f"the bench is in use: another run holds {name}; wait for it, or stop it"
             stack.enter_context(_lock(resource, refusal, _GLANCE))
             stack.enter_context(_note(resource, folder))
-        if controls:
-            give_way()
-            stack.enter_context(every(_GLANCE, give_way))
-        with _asking(rig, "wait for the guardian of"), lock_as_guardian(rig):
-            pass
+        give_way()
+        stack.enter_context(every(_GLANCE, give_way))
+        await_guardian(rig)
         yield
+
+
+def await_guardian(rig: Rig) -> None:
+    """Until that of a process which has died is done with these instruments."""
+    with _asking(rig, "wait for the guardian of"), lock_as_guardian(rig):
+        pass
 
 
 @contextmanager
@@ -100,7 +105,9 @@ def holders(rig: Rig) -> set[str]:
 
 @contextmanager
 def lock_folder(folder: Path) -> Iterator[None]:
-    with _lock(os.path.normcase(folder.resolve()), f"{folder} is in use by a run that is going on"):
+    """Its file is removed afterwards, or every run would leave one."""
+    resource = os.path.normcase(folder.resolve())
+    with _lock(resource, f"{folder} is in use by a run that is going on", remove=True):
         yield
 
 
@@ -119,15 +126,13 @@ def _note(resource: str, folder: Path | None) -> Iterator[None]:
     note = {"process": this_process(), "folder": str(folder.resolve()) if folder else ""}
     with suppress(OSError):
         for stale in _notes(resource):  # we hold the lock, so no other note is live
-            with suppress(OSError):
-                stale.unlink()
+            _remove(stale)
         path.write_text(json.dumps(note), encoding="utf-8")
         path.chmod(0o644)
     try:
         yield
     finally:
-        with suppress(OSError):
-            path.unlink()
+        _remove(path)
 
 
 def _notes(resource: str) -> list[Path]:
@@ -150,9 +155,13 @@ def _is_held(resource: str) -> bool:
 
 
 @contextmanager
-def _lock(resource: str, refusal: str, patience: float = 0.0) -> Iterator[None]:
+def _lock(
+    resource: str, refusal: str, patience: float = 0.0, remove: bool = False
+) -> Iterator[None]:
     path, end = _path(resource, "lock"), time.monotonic() + patience
     with ExitStack() as stack:
+        if remove and sys.platform == "win32":  # there it can go only once nobody has it open
+            stack.callback(_remove, path)
         try:
             file = stack.enter_context(_opened(path))
         except OSError as error:
@@ -164,7 +173,16 @@ def _lock(resource: str, refusal: str, patience: float = 0.0) -> Iterator[None]:
             if time.monotonic() >= end:
                 raise InUseError(refusal)
             time.sleep(0.02)
+        if remove and sys.platform != "win32":
+            if not os.fstat(file).st_nlink:  # its holder has removed it since we opened it
+                raise InUseError(refusal)
+            stack.callback(_remove, path)
         yield
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 @contextmanager

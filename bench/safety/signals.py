@@ -14,6 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from types import FrameType
 
+from bench.lab.latch import WHOLE_PROCESS
 from bench.safety.recent_stop import remember
 from bench.safety.windows import FIRST, hearing_session_end
 from sequences.controls import Controls
@@ -33,8 +34,20 @@ class Signals:
         self.caught: str | None = None
         self._controls: Controls | None = None
         self._latest = self._waiting_since = 0.0
+        self._listening = False
         self._no_run = threading.Event()
         self._no_run.set()
+
+    @contextmanager
+    def latching(self) -> Iterator[None]:
+        """Meanwhile a signal closes the latch of every rig in this process."""
+        self._listening = True
+        try:
+            yield
+        finally:
+            self._listening = False
+            if self.caught:
+                WHOLE_PROCESS.stop = None
 
     @contextmanager
     def stopping(self, controls: Controls) -> Iterator[None]:
@@ -56,6 +69,8 @@ class Signals:
         remember(name)
         if controls := self._controls:
             controls.stop = controls.stop or name
+        if self._listening:
+            WHOLE_PROCESS.stop = self.caught
 
     def on_signal(self, number: int, frame: FrameType | None) -> None:
         """With the bench safe, whoever still insists after a few seconds has their way."""
@@ -94,7 +109,7 @@ def catching_signals() -> Iterator[Signals]:
         yield outer
         return
     signals = Signals()
-    with ExitStack() as stack:
+    with signals.latching(), ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             numbers = _numbers()
             for number in numbers:

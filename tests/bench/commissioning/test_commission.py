@@ -16,6 +16,7 @@ from bench.config.bench_file import load_bench
 from drivers.errors import VoltageLimitError
 from drivers.instrument import Source
 from metrology.arrays import phasor
+from sequences.controls import Controls
 from sim.faults import Fault
 from tests.bench.lab.receiver import SECRET, SECTION
 from tests.drivers.roles.implementations import entry_for
@@ -129,7 +130,7 @@ def test_an_amplifier_at_its_limit_is_not_given_another_gain(stage, monkeypatch)
 
 
 def test_ctrl_c_does_not_leave_the_sources_to_an_untried_guardian(stage, monkeypatch):
-    def interrupted(bench, folder, names):
+    def interrupted(bench, folder, names, controls):
         with contacting(bench, folder, names, guarded=False) as contact:
             switch_on(contact.rig.instrument("chamber", Source))
         assert stage.thermostats_on()
@@ -138,7 +139,7 @@ def test_ctrl_c_does_not_leave_the_sources_to_an_untried_guardian(stage, monkeyp
     monkeypatch.setattr(guardian_trial, "_switch_on_and_kill", interrupted)
     bench = load_bench(stage.lab.bench_path)
     with pytest.raises(KeyboardInterrupt):
-        list(guardian_trial.try_guardian(bench, stage.run.parent, ["chamber"]))
+        list(guardian_trial.try_guardian(bench, stage.run.parent, ["chamber"], Controls()))
     assert not stage.thermostats_on()
 
 

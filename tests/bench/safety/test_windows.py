@@ -94,7 +94,9 @@ def test_the_preflight_names_a_job_and_a_pc_that_may_sleep(monkeypatch):
 def test_another_users_stale_files_hide_neither_the_lock_nor_its_holder(tmp_path, monkeypatch):
     monkeypatch.setenv("THERMOBENCH_LOCKS", str(folder := tmp_path / "locks"))
     settings = SimpleNamespace(resources=lambda: ["COM3"])
-    rig = SimpleNamespace(in_use=[SimpleNamespace(name="amplifier", settings=settings)])
+    rig = SimpleNamespace(
+        controls=Controls(), in_use=[SimpleNamespace(name="amplifier", settings=settings)]
+    )
     with locks.lock_instruments(rig, tmp_path / "old"), locks.demanding(rig):
         (note,) = folder.glob("*.holder")
         left_by_a_crash = note.read_text(encoding="utf-8").replace(str(os.getpid()), "999999", 1)

@@ -9,6 +9,7 @@ import pytest
 from bench.files import writing as files
 from bench.safety import locks
 from bench.store.location import is_remote
+from sequences.controls import Controls
 from tests.processes import wait_until
 
 MOUNTS = [
@@ -67,7 +68,9 @@ def test_a_brief_lock_on_a_file_is_waited_out_and_a_lasting_one_named(
 
 def rig(*addresses):
     settings = SimpleNamespace(resources=lambda: addresses)
-    return SimpleNamespace(in_use=[SimpleNamespace(name="meter", settings=settings)])
+    return SimpleNamespace(
+        controls=Controls(), in_use=[SimpleNamespace(name="meter", settings=settings)]
+    )
 
 
 def test_two_bench_files_for_one_instrument_exclude_each_other(tmp_path):

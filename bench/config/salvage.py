@@ -1,0 +1,125 @@
+"""The sources of a bench file that may have any fault, for switching them off."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bench.config.bench_file import ADDRESS_KEYS, BenchFile, General, read_instrument
+from bench.files.document import MAX_BYTES, Document, parse_document, read_document
+from bench.files.validation import nearest
+from drivers.catalogue import driver_class
+from drivers.instrument import InstrumentSettings, Source
+from metrology.errors import InputError
+
+_DRIVER_KEY = re.compile(r"(?P<first>^\s*)driver\b|[{,]\s*driver\s*:", re.IGNORECASE)
+
+Entry = tuple[Document, tuple[str, ...], Any]
+"""An instrument's keys, after the document and the path at which they stand."""
+
+
+@dataclass
+class Salvage:
+    instruments: dict[str, InstrumentSettings] = field(default_factory=dict)
+    dangers: list[str] = field(default_factory=list)
+    """A sentence for each fault that may hide a source."""
+    guessed: set[str] = field(default_factory=set)
+    """Instruments that were read without a faulty key, which may have changed what safe means."""
+
+    def bench(self) -> BenchFile:
+        return BenchFile(Document("", "", {}, {}), General(), self.instruments, {}, {}, ())
+
+
+def salvage_bench(path: Path) -> Salvage:
+    """Raises only if the file has no instrument at all."""
+    try:
+        document = read_document(path)
+    except InputError as error:
+        found = Salvage(dangers=[f"{error}. Switch off by hand any source that is not listed"])
+        if not (entries := list(_entries_of_text(path))):
+            raise
+        for entry in entries:
+            _add(found, *entry)
+        return found
+    return salvage_document(document)
+
+
+def salvage_document(document: Document) -> Salvage:
+    found = Salvage()
+    if not (entries := list(_entries(document, (), document.data))):
+        raise document.error(("instruments",), "there are none, so this is not a bench file")
+    for entry in entries:
+        _add(found, *entry)
+    return found
+
+
+def _entries(document: Document, path: tuple[str, ...], data: dict[str, Any]) -> Iterator[Entry]:
+    """All under `instruments`, and whatever else has a `driver`, as after a slip of indentation."""
+    listed = len(path) == 1 and path[0].casefold() == "instruments"
+    for name, value in data.items():
+        keys = value if isinstance(value, dict) else {}
+        if listed or "driver" in map(str.casefold, keys):
+            yield document, (*path, name), value
+        yield from _entries(document, (*path, name), keys)
+
+
+def _entries_of_text(path: Path) -> Iterator[Entry]:
+    """Of a file that is not valid YAML: the lines round each `driver`, read on their own."""
+    lines = []
+    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
+        text = re.sub(r"[\0-\x08\x0b-\x1f]", "", file.read(MAX_BYTES)).expandtabs(4)
+        lines = ["" if line.lstrip().startswith("#") else line for line in text.splitlines()]
+    for number, line in enumerate(lines):
+        if key := _DRIVER_KEY.search(line):
+            start = number
+            while key["first"] and start and _indent(lines[start]) >= _indent(line):
+                start -= 1
+            end = start + 1
+            while end < len(lines) and _indent(lines[end]) > _indent(lines[start]):
+                end += 1
+            with suppress(InputError):
+                alone = "\n" * start + textwrap.dedent("\n".join(lines[start:end]))
+                document = parse_document(alone, str(path))
+                yield from _entries(document, (), document.data)
+
+
+def _indent(line: str) -> float:
+    """An empty line belongs to whatever it stands in."""
+    return len(line) - len(line.lstrip()) if line.strip() else float("inf")
+
+
+def _add(found: Salvage, document: Document, path: tuple[str, ...], written: Any) -> None:
+    name = path[-1] if path[-1] not in found.instruments else f"the second {path[-1]}"
+    try:
+        found.instruments[name] = read_instrument(document, written, path)
+    except InputError as error:
+        keys = {k.casefold(): v for k, v in written.items()} if isinstance(written, dict) else {}
+        if settings := _without_one_key(document, path, keys):
+            found.instruments[name] = settings
+            found.guessed.add(name)
+            found.dangers.append(f"{name} was tried without a faulty key, so check it: {error}")
+        elif _may_be_a_source(keys):
+            found.dangers.append(f"{name} cannot be read, so switch it off by hand: {error}")
+
+
+def _without_one_key(
+    document: Document, path: tuple[str, ...], keys: dict[str, Any]
+) -> InstrumentSettings | None:
+    """Never without one that says where it is, or another bench's instrument might be reached."""
+    for faulty in keys:
+        with suppress(InputError):
+            rest = {key: value for key, value in keys.items() if key != faulty}
+            settings = read_instrument(document, rest, path)
+            if nearest(faulty, type(settings).model_fields) not in ADDRESS_KEYS:
+                return settings
+    return None
+
+
+def _may_be_a_source(keys: dict[str, Any]) -> bool:
+    try:
+        return issubclass(driver_class(str(keys.get("driver")).casefold()), Source)
+    except InputError:
+        return True

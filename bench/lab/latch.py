@@ -1,0 +1,64 @@
+"""Once a stop is asked for, a source can be made safe and nothing else.
+
+The rig puts every source behind the latch as it builds it. All that is not listed here is refused,
+so a new role or a laboratory's driver is covered without saying so.
+"""
+
+import inspect
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from drivers.instrument import Source
+from sequences.controls import Controls
+
+WHOLE_PROCESS = Controls()
+"""Its `stop` is set by a signal, which is meant for every bench that this process has."""
+
+_STILL_ALLOWED = {*dir(Source), "ramp_down", "arm_watchdog", "feed_watchdog"}
+
+
+class Stopped(KeyboardInterrupt):
+    """A source was used after a stop. Like Ctrl-C, it passes every `except Exception`."""
+
+
+class _ThisThread(threading.local):
+    allowed_calls = 0
+    """How many it is inside. `make_safe` may park a bath with `set_temperature`."""
+
+
+_thread = _ThisThread()
+
+
+def put_behind_latch(source: Source, heed: Callable[[], None]) -> None:
+    """`heed` is called before each of its public methods, and raises after a stop."""
+    for name, _ in inspect.getmembers(type(source), inspect.isfunction):
+        if name.startswith("_"):
+            continue
+        method = getattr(source, name)
+        setattr(
+            source, name, _allowed(method) if name in _STILL_ALLOWED else _latched(method, heed)
+        )
+
+
+def _latched(method: Callable[..., Any], heed: Callable[[], None]) -> Callable[..., Any]:
+    @wraps(method)
+    def call(*arguments: Any, **options: Any) -> Any:
+        if not _thread.allowed_calls:
+            heed()
+        return method(*arguments, **options)
+
+    return call
+
+
+def _allowed(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def call(*arguments: Any, **options: Any) -> Any:
+        _thread.allowed_calls += 1
+        try:
+            return method(*arguments, **options)
+        finally:
+            _thread.allowed_calls -= 1
+
+    return call
