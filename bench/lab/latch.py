@@ -7,7 +7,7 @@ so a new role or a laboratory's driver is covered without saying so.
 import inspect
 import threading
 from collections.abc import Callable
-from functools import wraps
+from functools import partial
 from typing import Any
 
 from drivers.instrument import Source
@@ -33,32 +33,19 @@ _thread = _ThisThread()
 
 def put_behind_latch(source: Source, heed: Callable[[], None]) -> None:
     """`heed` is called before each of its public methods, and raises after a stop."""
-    for name, _ in inspect.getmembers(type(source), inspect.isfunction):
-        if name.startswith("_"):
-            continue
-        method = getattr(source, name)
-        setattr(
-            source, name, _allowed(method) if name in _STILL_ALLOWED else _latched(method, heed)
-        )
 
-
-def _latched(method: Callable[..., Any], heed: Callable[[], None]) -> Callable[..., Any]:
-    @wraps(method)
-    def call(*arguments: Any, **options: Any) -> Any:
+    def latched(name: str, /, *arguments: Any, **options: Any) -> Any:
         if not _thread.allowed_calls:
             heed()
-        return method(*arguments, **options)
+        return getattr(type(source), name)(source, *arguments, **options)
 
-    return call
-
-
-def _allowed(method: Callable[..., Any]) -> Callable[..., Any]:
-    @wraps(method)
-    def call(*arguments: Any, **options: Any) -> Any:
+    def allowed(name: str, /, *arguments: Any, **options: Any) -> Any:
         _thread.allowed_calls += 1
         try:
-            return method(*arguments, **options)
+            return latched(name, *arguments, **options)
         finally:
             _thread.allowed_calls -= 1
 
-    return call
+    for name, _ in inspect.getmembers_static(type(source), inspect.isfunction):
+        if not name.startswith("_"):
+            setattr(source, name, partial(allowed if name in _STILL_ALLOWED else latched, name))
