@@ -24,6 +24,7 @@ def commission(
 
     Example: thermobench commission --bench bench.yaml
     """
+    from bench.cli.keyboard import read_answer
     from bench.cli.terminal import say, show_table
     from bench.commissioning import course, report
     from bench.config.bench_file import load_bench
@@ -34,7 +35,7 @@ def commission(
     def consent(question: str) -> bool:
         say(f"\n{question}", "bold")
         try:
-            return yes or input("Go ahead? [y/N] ").strip().casefold() in ("y", "yes")
+            return yes or read_answer("Go ahead? [y/N] ").strip().casefold() in ("y", "yes")
         except (EOFError, OSError):
             return False
 

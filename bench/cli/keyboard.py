@@ -1,5 +1,6 @@
 """Enter confirms an operator step. A closed input, or a key pressed beforehand, confirms none."""
 
+import io
 import os
 import signal
 import sys
@@ -18,6 +19,17 @@ def confirm_by_enter(controls: Controls, question: str) -> None:
     _open_question[:] = [(controls, question)]
     if first:
         Thread(target=_listen, daemon=True).start()
+
+
+def read_answer(prompt: str) -> str:
+    """Past Python's buffer, whose lock a waiting thread would still hold as the program ends."""
+    try:
+        keyboard = io.FileIO(sys.stdin.fileno(), closefd=False)
+    except (OSError, ValueError, AttributeError):  # no real input, as in a notebook
+        return input(prompt)
+    print(prompt, end="", flush=True)
+    with keyboard:
+        return keyboard.readline().decode(errors="replace")
 
 
 def _listen() -> None:
