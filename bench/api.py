@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from bench.config.plugins import use
+from bench.files.document import Given
 from bench.files.environment import named_plugins
 from bench.files.writing import WriteError
 from bench.lab.assembly import prepare_lab
@@ -93,9 +94,9 @@ class Run:
 
 
 def run(
-    recipe: str | Path,
+    recipe: Given,
     *,
-    bench: str | Path | None = None,
+    bench: Given | None = None,
     sim: bool = False,
     out: str | Path | None = None,
     seed: int | None = None,
@@ -109,11 +110,13 @@ def run(
 
     `progress` is called, from another thread, at each step and about once a second. Setting `stop`
     switches off and ends the run. `device` and `operator` take the place of the recipe's.
+    The recipe and the bench may each be a dict, which the run keeps as YAML.
     """
     use(*named_plugins())
     with heeding_recent_stop():
         lab = prepare_lab(recipe, bench, sim, seed, device=device, operator=operator, noise=noise)
-        folder = Path(out) if out else new_folder(recipe)
+        name = lab.method.name if isinstance(recipe, Mapping) else recipe
+        folder = Path(out) if out else new_folder(name)
         return Run(folder, conclude(folder, start(lab, folder, Follower(progress, stop))))
 
 
@@ -144,8 +147,8 @@ def open_run(folder: str | Path, *, trials: int | None = None, revision: int | N
 def analyze(
     source: str | Path,
     *,
-    recipe: str | Path | None = None,
-    bench: str | Path | None = None,
+    recipe: Given | None = None,
+    bench: Given | None = None,
     out: str | Path | None = None,
     trials: int | None = None,
     columns: Mapping[str, str] | None = None,
@@ -157,6 +160,8 @@ def analyze(
     include: str | Iterable[str] = (),
     reason: str = "",
     revision: int | None = None,
+    device: str | None = None,
+    operator: str | None = None,
 ) -> Run:
     """Analyse a stored run or a raw table, and write results and report.
 
@@ -165,7 +170,7 @@ def analyze(
     use(*named_plugins())
     options = TableOptions(columns or {}, units or {}, encoding, decimal, where=where or {})
     steps = _listed(exclude), _listed(include)
-    asked = Request(recipe, bench, trials, options, *steps, reason, revision)
+    asked = Request(recipe, bench, trials, options, *steps, reason, revision, device, operator)
     analysis, folder = analyse_source(Path(source), Path(out) if out else None, asked)
     if analysis.unwritten:
         raise WriteError(analysis.unwritten)

@@ -31,6 +31,8 @@ def analyze(
     revision: Annotated[
         int | None, Option(metavar="N", help="Give an earlier revision again.")
     ] = None,
+    device: Annotated[str, Option(metavar="TEXT", help="Name or rename what was measured.")] = "",
+    operator: Annotated[str, Option(metavar="TEXT", help="Name or rename who measured.")] = "",
 ) -> None:
     """Analyse a stored run, or a raw table from other software.
 
@@ -44,7 +46,8 @@ def analyze(
     from bench.results.analysis import Request, analyse_source
 
     options = table_options(column, unit, encoding, decimal, where)
-    asked = Request(recipe, bench, trials, options, exclude or (), include or (), reason, revision)
+    steps = exclude or (), include or ()
+    asked = Request(recipe, bench, trials, options, *steps, reason, revision, device, operator)
     analysis, folder = analyse_source(source, out, asked)
     show_results(analysis, folder)
     if analysis.about.status != "complete":  # it was the run that was interrupted, not this

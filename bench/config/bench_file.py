@@ -2,6 +2,7 @@
 
 import difflib
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from pydantic import Field
 
 from bench.config.bundled import bundled_document, bundled_names
 from bench.config.notifications import Notification
-from bench.files.document import Document, read_document
+from bench.files.document import Document, Given, document_of, read_document
 from bench.files.validation import nearest, unknown_key, validate
 from bench.methods import CATALOGUE, MEASURING_METHODS, load_method
 from bench.methods.experiment import Experiment
@@ -66,7 +67,9 @@ class BenchFile:
         return self.wirings[method]
 
 
-def load_bench(path: str | Path, methods: bool = True) -> BenchFile:
+def load_bench(path: Given, methods: bool = True) -> BenchFile:
+    if not isinstance(path, str | PathLike):
+        return parse_bench(document_of(path, "bench file"), methods=methods)
     return parse_bench(read_document(Path(path)), methods=methods)
 
 

@@ -2,11 +2,12 @@
 
 import difflib
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from bench.config.bundled import bundled_document, bundled_names
-from bench.files.document import Document, read_document
+from bench.files.document import Document, Given, document_of, read_document
 from bench.files.validation import unknown_key, validate
 from bench.methods import CATALOGUE, UnknownMethodError, load_method
 from bench.methods.contract import Method
@@ -27,8 +28,10 @@ class RecipeFile:
         return list(self.document.warnings)
 
 
-def load_recipe(source: str | Path) -> RecipeFile:
+def load_recipe(source: Given) -> RecipeFile:
     """A file of that name wins over a bundled recipe."""
+    if not isinstance(source, str | PathLike):
+        return parse_recipe(document_of(source, "recipe"))
     if Path(source).is_file():
         return parse_recipe(read_document(Path(source)))
     names = bundled_names("recipes")

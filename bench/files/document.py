@@ -3,8 +3,9 @@
 Scalars stay text until a setting reads them, so `off`, `010` and `1:30` never change meaning.
 """
 
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,8 @@ MAX_VALUES = 100_000
 """Counted with every alias written out."""
 
 KeyPath = tuple[str | int, ...]
+Given = str | Path | Mapping[str, Any]
+"""A file, or from Python the keys that it would hold."""
 _FOREIGN = re.compile(r"[^\0-\x7f°µ±²³·×\xa0]")
 _NULLS = ("", "~", "null")
 _DECIMALS = re.compile(r",\d")
@@ -86,6 +89,26 @@ def read_document(path: Path) -> Document:
     if detect_encoding(data) in (LEGACY_ENCODING, MIXED_ENCODING):
         _warn_of_guessed_letters(document, data)
     return document
+
+
+def document_of(keys: object, what: str) -> Document:
+    """As if they stood in a YAML file in the working folder."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return dict(value)
+        if isinstance(value, range):
+            return list(value)
+        return value.tolist() if hasattr(value, "tolist") else str(value)
+
+    if not isinstance(keys, Mapping):
+        raise InputError(f"a {what} is a file's name or a dict, not a {type(keys).__name__}")
+    try:
+        data = json.loads(json.dumps(keys, default=plain))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the {what} cannot be written as YAML: {error}") from None
+    text = yaml.safe_dump(data, allow_unicode=True, sort_keys=False)
+    return parse_document(text, f"the {what} from Python", Path.cwd())
 
 
 def _warn_of_guessed_letters(document: Document, data: bytes) -> None:

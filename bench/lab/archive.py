@@ -3,10 +3,12 @@
 import json
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.files.writing import WriteError, write_file
+from bench.config.bench_file import BenchFile
+from bench.files.writing import WriteError, replace, write_file
 from bench.store.encoding import from_plain, to_plain
 from bench.store.reader import StoreReader
 from bench.store.revisions import revision_of
@@ -16,6 +18,15 @@ from metrology.records import Record
 FORMAT = 1
 
 log = logging.getLogger("thermobench")
+
+
+def calibrations_of(bench: BenchFile, seed: int | None) -> Path | None:
+    """Their folder. Twins, which have a seed, keep some only on request, and apart."""
+    named, beside = bench.general.calibrations, bench.document.folder
+    if beside is None or (seed is not None and not named):
+        return None
+    folder = beside / (named or "calibrations")
+    return folder if seed is None else folder / f"simulated-seed-{seed}"
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,23 @@ class FolderArchive:
             write_file(self.calibrations / f"{name}.json", text)
         except WriteError as error:  # the run has its own copy, so it goes on
             log.warning("the calibration was not saved for reuse: %s", error)
+
+    def retire(self, withdrawn: Sequence[Record]) -> list[str]:
+        """Set aside each calibration that holds any of these readings, and say so."""
+        if not (self.calibrations and withdrawn) or self.read_only:
+            return []
+        readings, told = [to_plain(record)["columns"] for record in withdrawn if record.columns], []
+        for path in self.calibrations.glob("*.json"):
+            stored = []
+            with suppress(InputError):  # no run can reuse it either
+                stored = self.calibration(path.stem)
+            if any(to_plain(record)["columns"] in readings for record in stored):
+                try:
+                    replace(path, path.with_suffix(".withdrawn"))
+                except OSError as error:
+                    raise WriteError(f"cannot withdraw {path}: {error.strerror}") from None
+                told.append(f"{path} held these records, and no later run will reuse it.")
+        return told
 
     def earlier_run(self, folder: str) -> list[Record]:
         with StoreReader.open(self.recipe_folder / folder) as store:

@@ -11,10 +11,12 @@ from typing import Any, Self
 
 from bench.config.bench_file import BenchFile, bundled_bench, load_bench
 from bench.config.recipe_file import RecipeFile, load_recipe
-from bench.lab.archive import FolderArchive
+from bench.files.document import Given
+from bench.lab.archive import FolderArchive, calibrations_of
 from bench.lab.rig import Rig
 from bench.lab.simulation import Simulation, idle_faults, simulate
 from bench.methods.experiment import Experiment
+from bench.store.labels import storable
 from bench.store.writer import StoreWriter
 from drivers.clock import Clock, MonotonicClock, VirtualClock
 from drivers.served_clock import ServedClock
@@ -131,11 +133,7 @@ class Lab:
         return Rig(self.bench.instruments, clock, simulation.twins)
 
     def _own_archive(self) -> FolderArchive:
-        named, beside = self.bench.general.calibrations, self.bench.document.folder
-        folder = beside / (named or "calibrations") if beside else None
-        if self.twins:
-            # Only on request, or a seed would not repeat; and never among the real ones.
-            folder = folder / f"simulated-seed-{self.twins.seed}" if folder and named else None
+        folder = calibrations_of(self.bench, self.twins.seed if self.twins else None)
         return FolderArchive(folder, self.recipe.document.folder or Path(), self.simulated)
 
 
@@ -147,8 +145,8 @@ def measuring_method(recipe: RecipeFile) -> Experiment[Any, Any, Any]:
 
 
 def prepare_lab(
-    recipe: str | Path,
-    bench: str | Path | None,
+    recipe: Given,
+    bench: Given | None,
     sim: bool,
     seed: int | None = None,
     speed: float | None = None,
@@ -167,9 +165,5 @@ def prepare_lab(
     method = measuring_method(recipe_file)
     bench_file = bundled_bench(method.name) if bench is None else load_bench(bench)
     lab = Lab(recipe_file, bench_file, Twins(seed or 0, speed, noise=noise) if sim else None)
-    given = {"device": device or "", "operator": operator or ""}
-    # An argument that the console could not decode holds characters that no file can.
-    lab.labels = {
-        key: text.encode(errors="replace").decode().strip() for key, text in given.items()
-    }
+    lab.labels = {"device": storable(device or ""), "operator": storable(operator or "")}
     return lab

@@ -17,6 +17,7 @@ from bench.report.plain import plain
 from bench.report.result_files import REPORT
 from bench.store.commands import Command, send_command
 from bench.store.database import holds_run
+from bench.store.result_state import refuse_outdated
 from metrology.errors import InputError, ThermobenchError
 
 FRESH_FOR = 0.25  # real seconds
@@ -55,6 +56,7 @@ class Answers:
         with self._lock:
             state, view = self._fresh("state", self._state)[0], self._view
         if view and state.get("report"):
+            refuse_outdated(view.folder)
             with suppress(OSError):
                 return (view.folder / REPORT).read_bytes()
         raise InputError("there is no report yet: it is written when the run ends")

@@ -27,6 +27,15 @@ def amendment(about: About) -> str:
     return f"Amended: this is revision {revision.number}. {how}{also}"
 
 
+def every_amendment(about: About) -> list[str]:
+    """A paragraph for each, with nothing left out, for a reader who has no report."""
+    return [
+        f"Amended in revision {revision.number}: {'; '.join(revision.changes)}. "
+        f"Reason: {revision.reason.rstrip('.') or 'none was given'}."
+        for revision in about.revisions[1:]
+    ]
+
+
 def mending_sections(about: About, results: Results) -> list[Section]:
     sections = []
     if withheld := [

@@ -15,14 +15,15 @@ from bench.report.about import About
 from bench.report.blocks import Section
 from bench.report.plain import plain
 from bench.store.database import holds_run
+from bench.store.result_state import REPORT as REPORT
+from bench.store.result_state import RESULTS as RESULTS
+from bench.store.result_state import RESULTS_TABLE, refuse_outdated
 from bench.store.revisions import Revision
 from metrology.errors import InputError
 from metrology.outputs import Flag, Output
 from metrology.results import Point, Quantity, Results
 
 FORMAT = 1
-RESULTS = "results.json"
-REPORT = "report.html"
 
 _TOLD = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
 _OF_REVISION = ("number", "utc", "reason", "changes")
@@ -52,7 +53,7 @@ def write_outputs(
     has_results = bool(results.points or results.summary)
     contents: dict[str, Callable[[], str]] = {
         RESULTS: lambda: json.dumps(results_document(about, results), indent=1) + "\n",
-        "results.csv": lambda: csv_text(result_rows(about, results)),
+        RESULTS_TABLE: lambda: csv_text(result_rows(about, results)),
         REPORT: lambda: render_report(about, results, sections() if has_results else []),
     }
     failures = []
@@ -137,6 +138,7 @@ def read_results(folder: Path) -> tuple[About, Results]:
         stored = json.loads(path.read_text(encoding="utf-8-sig"))
         if stored["format"] > FORMAT:
             raise ValueError("a newer thermobench wrote it")
+        refuse_outdated(folder, stored)
         told = {key: stored[key] for key in ("status", "simulated", *_TOLD)}
         points = [
             Point(quantities(p["quantities"]), p["flags"], p["step"], p.get("details", {}))

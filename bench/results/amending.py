@@ -1,13 +1,14 @@
 """From what a user asks of a run to its next revision."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from bench.files.document import Document
 from bench.files.validation import nearest
 from bench.store.copies import copy_of, stored_document
 from bench.store.encoding import to_plain
+from bench.store.labels import labels_of
 from bench.store.reader import StoreReader
 from bench.store.revisions import Revision, revision_of
 from metrology.errors import InputError
@@ -28,6 +29,8 @@ class Amendment:
     reason: str = ""
     attachments: Sequence[Record] = ()
     """What the files that `recipe` names now hold."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Another `device` or `operator`."""
 
 
 def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
@@ -42,6 +45,14 @@ def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
             if found := list(_differences(before.data, document.data)):
                 documents[key] = copy_of(document)
                 changes += [f"{name}: {difference}" for difference in found]
+    renamed = replace(latest, documents=documents, labels={})
+    named, unlabelled = labels_of(store, renamed), labels_of(store, replace(latest, labels={}))
+    # A name that the new recipe changes takes the place of an earlier correction.
+    labels = {key: text for key, text in latest.labels.items() if named[key] == unlabelled[key]}
+    for key, text in asked.labels.items():
+        if text != (before_name := (named | labels)[key]):
+            labels[key] = text
+            changes.append(f"The {key} was {before_name or 'not named'} and is {text}")
     attachments = list(latest.attachments)
     if asked.attachments:
         known = {record.kind: to_plain(record)["columns"] for record in latest.records(store)}
@@ -63,7 +74,7 @@ def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
     if not changes:
         return None
     settings = {"documents": documents, "attachments": attachments, "trials": trials}
-    return latest.followed_by(reason, changes, excluded=excluded, **settings)
+    return latest.followed_by(reason, changes, excluded=excluded, labels=labels, **settings)
 
 
 def remeasured(latest: Revision, steps: Mapping[str, str]) -> Revision:

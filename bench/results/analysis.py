@@ -2,13 +2,16 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from bench.config.bench_file import BenchFile, bundled_bench, load_bench, parse_bench
 from bench.config.recipe_file import RecipeFile, load_recipe, parse_recipe
+from bench.files.document import Given
+from bench.lab.archive import FolderArchive, calibrations_of
 from bench.lab.rig import Rig
 from bench.methods.contract import Evidence, Method, RawTable, Truths
 from bench.methods.experiment import Experiment
@@ -17,24 +20,29 @@ from bench.report.assumed import assumed_sections
 from bench.report.blocks import Section
 from bench.report.result_files import PartlyWrittenError, refuse_unfit, write_outputs
 from bench.results.amending import Amendment, next_revision
+from bench.results.issued import certificate_notes
 from bench.results.method_source import require_method, source_notes, sources_to_show
 from bench.results.provenance import about_files, about_run, judged
-from bench.store.copies import stored_document
+from bench.store.copies import from_copy, stored_document
 from bench.store.database import StoreError, folder_of
+from bench.store.labels import storable
 from bench.store.location import new_folder
 from bench.store.reader import StoreReader
-from bench.store.revisions import Revision, Standing, revision_of
+from bench.store.revisions import Revision, Standing, revision_of, revisions
 from bench.store.writer import StoreWriter
 from bench.tables import TableOptions
 from drivers.clock import MonotonicClock
 from metrology.basis import say_what_was_assumed
-from metrology.errors import InputError
+from metrology.errors import InputError, ThermobenchError
 from metrology.records import Record
 from metrology.results import Results
 from metrology.specification import judge
 
 _OF_A_TABLE = "--column, --unit, --where, --encoding and --decimal"
 _OF_A_RUN = "--exclude, --include, --reason and --revision"
+_NOT_AMENDED = "The run is not amended; --out DIR tries the change without storing it."
+_DEVICE_HEADINGS = ("device", "module", "sample", "specimen")
+FEW_TRIALS = 2000  # which steps an analysis rejects does not depend on it
 
 
 @dataclass(frozen=True)
@@ -64,14 +72,21 @@ class Analysis:
 class Request:
     """What `analyze` may be told besides its source and where to write."""
 
-    recipe: str | Path | None = None
-    bench: str | Path | None = None
+    recipe: Given | None = None
+    bench: Given | None = None
     trials: int | None = None
     options: TableOptions = field(default_factory=TableOptions)
     exclude: Sequence[str] = ()
     include: Sequence[str] = ()
     reason: str = ""
     revision: int | None = None
+    device: str | None = None
+    operator: str | None = None
+
+    @property
+    def labels(self) -> dict[str, str]:
+        given = {"device": self.device, "operator": self.operator}
+        return {key: storable(text) for key, text in given.items() if text and text.strip()}
 
 
 def analyse_source(source: Path, out: Path | None, asked: Request) -> tuple[Analysis, Path]:
@@ -94,6 +109,7 @@ def analyse_source(source: Path, out: Path | None, asked: Request) -> tuple[Anal
             asked.include,
             asked.reason,
             _attachments(recipe) if recipe else (),
+            asked.labels,
         )
         analysis, folder = _revise(source, out, changes, asked.revision)
     elif asked.exclude or asked.include or asked.reason or asked.revision is not None:
@@ -102,8 +118,18 @@ def analyse_source(source: Path, out: Path | None, asked: Request) -> tuple[Anal
         raise InputError(f"say what {source} holds with --recipe, such as --recipe tem-paper")
     else:
         analysis = analyse_table(source, recipe, bench, asked.options, asked.trials)
+        labels: dict[str, Any] = _device_chosen(asked.options.where) | asked.labels
+        analysis = replace(analysis, about=replace(analysis.about, **labels))
         folder = out or new_folder(source)
     return analysis.write(folder), folder
+
+
+def _device_chosen(where: Mapping[str, str]) -> dict[str, str]:
+    """`--where module=A7` says which device the rows are of."""
+    for heading, value in where.items():
+        if heading.strip().casefold() in _DEVICE_HEADINGS and "|" not in value:
+            return {"device": storable(value)}
+    return {}
 
 
 def _revise(
@@ -119,17 +145,46 @@ def _revise(
             raise InputError("an earlier revision cannot be changed: leave out --revision")
         standing = Standing.now(store)
         analysis = analyse_run(store, revision or wanted)  # first, as it may refuse the settings
+        if revision and not elsewhere and (changes.recipe or changes.bench):
+            refuse_senseless(store, revision, analysis.results, _NOT_AMENDED)
     if out and elsewhere:
         return analysis, out
     if revision is None:
         return analysis, run / f"revision-{number}" if wanted.superseded_at else run
     try:
         with StoreWriter.beside(run) as writer:
+            left_out = writer.records_of(revision.excluded.keys() - wanted.excluded.keys())
+            analysis.results.notes += _archive_of(writer).retire(left_out) if left_out else []
             writer.revise(revision, standing)
     except (StoreError, InputError) as error:
-        hint = "The run is not amended; --out DIR tries the change without storing it."
-        raise StoreError(f"{error}. {hint}") from None
+        raise StoreError(f"{error}. {_NOT_AMENDED}") from None
     return replace(analysis, about=replace(analysis.about, latest_revision=revision.number)), run
+
+
+def refuse_senseless(store: StoreReader, revision: Revision, results: Results, hint: str) -> None:
+    """Raise if half or more of the points that earlier settings give are lost under these."""
+    if results.points and not (results.rejected or results.withheld):
+        return
+    for earlier in revisions(store):
+        if earlier.documents == revision.documents:
+            continue
+        then = Results()
+        with suppress(ThermobenchError):
+            as_before = replace(revision, documents=earlier.documents)
+            then = analyse_run(store, as_before, FEW_TRIALS).results
+        if then.points and 2 * len(results.points) <= len(then.points):
+            causes = [f"{step}: {why}" for step, why in results.rejected.items()]
+            raise InputError(
+                f"the records make no sense under these settings: {len(results.points)} points "
+                f"are left of the {len(then.points)} that those of revision {earlier.number} give"
+                f"{f' ({causes[0]})' if causes else ''}. Is it the right file? {hint}"
+            )
+
+
+def _archive_of(store: StoreReader) -> FolderArchive:
+    document = from_copy(store.get("bench_in_use") or store.get("bench"))
+    bench = parse_bench(document, drivers=False, methods=False)
+    return FolderArchive(calibrations_of(bench, store.get("seed")), Path(), store.get("simulated"))
 
 
 def analyse_run(
@@ -157,7 +212,7 @@ def analyse_run(
     results.warnings[:0] = [*recipe.warnings, *bench.warnings, *store.get("idle_faults", [])]
     results.warnings += dict.fromkeys(e.message for e in about.events if e.kind == "warning")
     say_what_was_assumed(results, method.outputs, method.sources, [wiring, recipe.recipe])
-    results.notes += source_notes(store, method)
+    results.notes += source_notes(store, method) + certificate_notes(store, about)
     if truths := used.truths():
         join_truth(method, results, truths)
     return _concluded(method, evidence, results, about)

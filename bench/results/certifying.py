@@ -15,13 +15,15 @@ from bench.report.certificate.form import FORM, Calibrated, Form, blank_form, pr
 from bench.report.certificate.pdf import render_pdf
 from bench.report.result_files import RESULTS, read_results, refuse_unfit
 from bench.results.analysis import Analysis, analyse_folder
+from bench.results.issued import XML, Issued, issued_for, note_issues
 from bench.store.database import folder_of, holds_run
+from bench.store.reader import StoreReader
 from drivers.instrument import Source
 from drivers.roles import Switch
 from metrology.errors import InputError
 from sequences.wiring import named_instruments
 
-PDF, XML = "certificate.pdf", "certificate.xml"
+PDF = "certificate.pdf"
 _SAME = 1e-3  # of u: another PC's arithmetic may differ in the last digits
 
 
@@ -37,6 +39,9 @@ def certify(
     refuse_unfit(out, run)
     present = [path for path in dict.fromkeys([run / FORM, out / FORM]) if path.is_file()]
     certificate = _assemble(analyse_folder(run), [*present, *forms])
+    with StoreReader.open(run) as store:
+        issued = issued_for(store)
+    certificate = _as_reissue(certificate, issued)
     objections = [*_of_form(certificate), *_of_standards(certificate), *_of_results(certificate)]
     if not _is_current(certificate, run):
         objections.append(f"{RESULTS} is missing or out of date: run 'thermobench analyze' first")
@@ -53,6 +58,9 @@ def certify(
     files = {out / PDF: render_pdf(certificate), out / XML: render_dcc(certificate)}
     written = _kept(out, files[out / XML]) | files
     write_together(written)
+    if not draft:
+        about = certificate.about
+        note_issues(run, [*issued, Issued(certificate.form.number, about.revision, about.checksum)])
     return certificate, list(written)
 
 
@@ -77,6 +85,18 @@ def _assemble(analysis: Analysis, forms: Sequence[Path]) -> Certificate:
     return Certificate(about, analysis.results, statement, form, standards)
 
 
+def _as_reissue(certificate: Certificate, issued: Sequence[Issued]) -> Certificate:
+    """It replaces the last one that no longer holds, unless the form names another."""
+    outdated = [each.number for each in issued if not each.holds_for(certificate.about)]
+    form = certificate.form
+    if not outdated or (
+        form.replaces and form.replaces not in outdated and form.number not in outdated
+    ):
+        return certificate
+    replaces = form.number if form.number in outdated else outdated[-1]
+    return replace(certificate, form=form.model_copy(update={"replaces": replaces}))
+
+
 def _calibration(form: Form, name: str) -> Calibrated:
     return form.instruments.get(name) or Calibrated()
 
@@ -90,7 +110,7 @@ def _of_form(certificate: Certificate) -> Iterator[str]:
     if missing := list(form.missing()):
         yield f"missing: {', '.join(missing)}"
     if form.replaces and form.replaces == form.number:
-        yield "a certificate that replaces another needs a number of its own"
+        yield f"it replaces certificate {form.replaces}, and so needs a number of its own"
     # The run's days are in UTC, and the laboratory's calendar may be a day off.
     if form.item.received and (form.item.received - began).days > 1:
         yield f"item.received is {form.item.received}, after the run began on {began}"

@@ -15,6 +15,7 @@ from bench.report.result_files import RESULTS, declared
 from bench.store.database import FILE_NAME
 from bench.store.labels import labels_of
 from bench.store.reader import StoreReader
+from bench.store.result_state import OutdatedError, refuse_outdated
 from bench.store.revisions import revision_of
 from metrology.errors import InputError
 from metrology.outputs import Output
@@ -154,7 +155,7 @@ def _store_knows_better(entry: Entry, names: list[str]) -> bool:
         return True
     try:
         store, results = ((entry.folder / name).stat().st_mtime for name in (FILE_NAME, RESULTS))
-        return (entry.status != "complete" and store > results) or not _is_whole(entry.folder)
+        return store > results or not _is_whole(entry.folder)
     except OSError:
         return True
 
@@ -167,10 +168,20 @@ def _is_whole(folder: Path) -> bool:
     return header.startswith(b"SQLite format 3\0") and size == stated
 
 
+def _is_outdated(folder: Path) -> bool:
+    try:
+        refuse_outdated(folder, _beginning(folder / RESULTS))
+    except OutdatedError:
+        return True
+    return False
+
+
 def _from_store(entry: Entry) -> Entry:
     try:
         with StoreReader.open(entry.folder) as store:
             status = store.status()
+            if entry.started and _is_outdated(entry.folder):
+                entry = Entry(entry.folder, result="out of date: analyze it again")
             if status == "complete" and entry.status == "incomplete":
                 status = entry.status  # as the analysis judged it
             if entry.started:

@@ -52,6 +52,8 @@ class StoredModel:
         about = self.source.about
         remarks = ["SIMULATED: nothing here was measured on hardware."] * about.simulated
         remarks.append(f"Thermoelectric module {about.device}, from {self.source.origin}")
+        if about.revisions:
+            remarks.append(f"Revision of the run: {about.revision}")
         remarks.append(f"SHA-256 of the raw records: {about.checksum}")
         return subcircuit(self.model, about.device, [*remarks, *self._remarks()])
 

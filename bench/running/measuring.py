@@ -25,6 +25,7 @@ from bench.store.database import StoreError, holds_run
 from bench.store.location import refuse_network_drive
 from bench.store.logfile import log, log_event, logging_to
 from bench.store.process import this_process
+from bench.store.reader import Event
 from bench.store.revisions import Standing, revision_of
 from bench.store.writer import StoreWriter
 from metrology.errors import InputError, ThermobenchError
@@ -102,7 +103,8 @@ def _measure(
         stack.enter_context(logging_to(folder))
         store.listeners.append(log_event)
         stack.enter_context(announcing_events(lab.bench, store, folder))
-        session = _open_session(lab, store, controls, ask)
+        with store.at_once():  # or a kill could leave a redo on record, and the old step in use
+            session = _open_session(lab, store, controls, ask)
         for message in found_on:
             session.event("found_energised", message)
         for finding in preflight.findings:
@@ -150,6 +152,7 @@ def _open_session(lab: Lab, store: StoreWriter, controls: Controls, ask: bool) -
     if lab.again:
         store.revise(remeasured(revision_of(store), lab.again), Standing.now(store))
     keep_source(store, lab.method)
+    _keep_calibrations_sound(lab, store)
     store.set(
         status="running",
         reason="",
@@ -167,6 +170,17 @@ def _open_session(lab: Lab, store: StoreWriter, controls: Controls, ask: bool) -
     for step in [step for step in store.counted() if step in lab.again]:
         store.withdraw(step, lab.again[step], session.time)
     return session
+
+
+def _keep_calibrations_sound(lab: Lab, store: StoreWriter) -> None:
+    """None that later runs could reuse holds a step which is withdrawn or left out."""
+
+    def look_for_exclusions(event: Event) -> None:
+        if event.kind == "calibration":  # one has just been saved
+            lab.archive.retire(store.records_of(revision_of(store).excluded))
+
+    store.before_withdrawal = lambda step: lab.archive.retire(store.records_of([step]))
+    store.listeners.append(look_for_exclusions)
 
 
 def _instruments(lab: Lab) -> dict[str, dict[str, Any]]:

@@ -11,7 +11,7 @@ from bench.config.recipe_file import load_recipe, parse_recipe
 from bench.files.document import Document
 from bench.lab.assembly import Lab, Twins
 from bench.results.amending import steps_named
-from bench.results.analysis import analyse_run
+from bench.results.analysis import FEW_TRIALS, analyse_run, refuse_senseless
 from bench.results.method_source import changed_files, require_method
 from bench.safety.locks import InUseError
 from bench.store.copies import stored_document
@@ -19,8 +19,6 @@ from bench.store.reader import StoreReader
 from bench.store.revisions import revision_of
 from metrology.errors import InputError
 from sequences.equipment import Finding
-
-_TRIALS = 2000  # which steps an analysis rejects does not depend on it
 
 
 def lab_to_resume(
@@ -53,10 +51,12 @@ def lab_to_resume(
 
 def _rejected(store: StoreReader) -> dict[str, str]:
     try:
-        rejected = analyse_run(store, trials=_TRIALS).results.rejected
+        results = analyse_run(store, trials=FEW_TRIALS).results
     except Exception:  # whatever is wrong with the analysis, the night must go on
         return {}
-    done = store.done()
+    done, rejected = store.done(), results.rejected
+    if rejected:  # a good night is not thrown away for an amendment's sake
+        refuse_senseless(store, revision_of(store), results, "Amend the run with the right one.")
     return {
         step: f"the analysis found that {why}" for step, why in rejected.items() if step in done
     }

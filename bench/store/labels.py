@@ -5,8 +5,13 @@ from bench.store.reader import StoreReader
 from bench.store.revisions import Revision
 
 
+def storable(label: str) -> str:
+    """An argument that the console could not decode holds characters that no file can."""
+    return label.encode(errors="replace").decode().strip()
+
+
 def labels_of(store: StoreReader, revision: Revision) -> dict[str, str]:
-    """What the run was started with holds, until a revision's recipe names something new."""
+    """What the run was started with holds, until a revision or its recipe names something new."""
     first, latest = (
         {key.casefold(): value for key, value in stored_document(store, "recipe", r).data.items()}
         for r in (None, revision)
@@ -15,7 +20,7 @@ def labels_of(store: StoreReader, revision: Revision) -> dict[str, str]:
     for key in ("device", "operator"):
         corrected = latest.get(key) if latest.get(key) != first.get(key) else None
         labels[key] = corrected or given.get(key) or latest.get(key) or ""
-    return labels
+    return labels | dict(revision.labels)
 
 
 def notes_of(store: StoreReader, revision: Revision) -> str:

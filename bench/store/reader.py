@@ -50,6 +50,12 @@ class StoreReader:
     def open(cls, folder: Path) -> "StoreReader":
         return StoreReader(connect(folder, writing=False), str(folder / FILE_NAME))
 
+    @property
+    def folder(self) -> Path | None:
+        """None for a store in memory."""
+        path = Path(self._name)
+        return path.parent if path.name == FILE_NAME else None
+
     def __enter__(self) -> Self:
         return self
 
@@ -95,6 +101,10 @@ class StoreReader:
         view = copy(self)
         view._counted = f"attempts.id IN ({', '.join(str(int(n)) for n in attempts)})"
         return view
+
+    def records_of(self, steps: Iterable[str]) -> list[Record]:
+        counted = self.counted()
+        return self.counting(counted[step] for step in steps if step in counted).records()
 
     def recorded_since(self, time: float) -> list[str]:
         sql = f"SELECT DISTINCT step {_RECORDS} WHERE {self._counted} AND time > ?"

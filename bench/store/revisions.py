@@ -44,6 +44,8 @@ class Revision:
     trials: int | None = None
     excluded: Mapping[str, str] = field(default_factory=dict)
     """Why, by step."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """A `device` or `operator` that was corrected by name."""
     superseded_at: Standing | None = None
     """The latest has none, and takes in whatever a resume adds."""
 

@@ -5,7 +5,7 @@ import sqlite3
 import struct
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from threading import RLock
@@ -23,6 +23,7 @@ from bench.store.database import (
 )
 from bench.store.encoding import encode
 from bench.store.reader import Event, StoreReader
+from bench.store.result_state import remove_results
 from bench.store.revisions import Revision, Standing, with_revision
 from metrology.records import Record
 from sequences.journal import StepOutcome
@@ -39,6 +40,7 @@ class StoreWriter(StoreReader):
         self.truth: Callable[[Record], Mapping[str, Any]] | None = None
         self.listeners: list[Callable[[Event], None]] = []
         """Told of each event, even one that could not be stored. They must not block."""
+        self.before_withdrawal: Callable[[str], object] = lambda step: None
         self._lock = RLock()
         self._attempt: int | None = None
         self._buffer: deque[tuple[float, tuple[str, ...], tuple[float, ...]]] = deque()
@@ -107,10 +109,15 @@ class StoreWriter(StoreReader):
         with self._transaction() as database:
             _set(database, facts)
 
+    def at_once(self) -> AbstractContextManager[object]:
+        """All that is written meanwhile is committed together, or not at all."""
+        return self._transaction()
+
     def revise(self, revision: Revision, standing: Standing) -> None:
         """Make this the latest revision. The one before it stays as the run then stood."""
         with self._transaction() as database:
             _set(database, {"revisions": with_revision(self, revision, standing)})
+            self._remove_results()
 
     def begin(self, step: str, title: str, time: float) -> None:
         with self._transaction() as database:
@@ -135,6 +142,8 @@ class StoreWriter(StoreReader):
         self._attempt = None
 
     def withdraw(self, step: str, why: str, time: float) -> None:
+        self.before_withdrawal(step)
+        self._remove_results()
         with self._transaction() as database:
             sql = "UPDATE attempts SET outcome = 'withdrawn', note = ? WHERE id = ?"
             database.execute(sql, (why, self.counted()[step]))
@@ -185,6 +194,11 @@ class StoreWriter(StoreReader):
             self._failure = error
             raise
 
+    def _remove_results(self) -> None:
+        """Before the change is committed, so that no kill leaves them looking final."""
+        if self.folder:
+            remove_results(self.folder)
+
     def _stamp(self) -> str:
         return self.utc().isoformat(timespec="milliseconds")
 
@@ -202,8 +216,9 @@ class StoreWriter(StoreReader):
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._writing(), self._connection:
-            self._connection.execute("BEGIN IMMEDIATE")
+        with self._writing(), ExitStack() as stack:
+            if not self._connection.in_transaction:
+                stack.enter_context(self._connection).execute("BEGIN IMMEDIATE")
             yield self._connection
 
 

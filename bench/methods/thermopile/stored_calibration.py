@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bench.files.text import decode
 from bench.report.result_files import RESULTS
+from bench.store.result_state import refuse_outdated
 from metrology.errors import InputError
 from metrology.thermopile.calibration import Calibration
 
@@ -34,6 +35,8 @@ def open_calibration(folder: Path) -> Stored:
         flags = {flag for point in results["points"] for flag in point["flags"]}
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path} is damaged; 'thermobench analyze' writes it anew") from None
+    if path.name == RESULTS:
+        refuse_outdated(path.parent, results)
     if method != "thermopile":
         raise InputError(f"{folder} holds {method} results, not a thermopile calibration")
     if calibration is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 from bench.report.about import About
-from bench.report.amendments import amendment
+from bench.report.amendments import every_amendment
 from bench.report.certificate.form import Calibrated, Form
 from bench.report.certificate.statement import Statement
 from bench.report.declared import present
@@ -17,6 +17,7 @@ from metrology.results import Point, Results
 MISSING = "[not given]"
 DRAFT = "DRAFT: not a valid certificate"
 SIMULATED = "SIMULATED: nothing here was measured on hardware"
+REVISION, CHECKSUM = "Revision of the run", "SHA-256 of the records"
 UNCERTAINTY = (
     "Each result is stated as value ± U. The expanded uncertainty U is the standard uncertainty "
     "times the coverage factor k, and was evaluated by the GUM (JCGM 100 and 101). k follows from "
@@ -94,8 +95,8 @@ class Certificate:
     @property
     def records(self) -> Mapping[str, str]:
         return {
-            "Revision of the run": str(self.about.revision),
-            "SHA-256 of the records": self.about.checksum,
+            REVISION: str(self.about.revision),
+            CHECKSUM: self.about.checksum,
             "Software": f"Measured with thermobench {self.about.measured_with}, "
             f"analysed with {version('thermobench')}",
         }
@@ -104,7 +105,7 @@ class Certificate:
         """The laboratory's own, and every departure from the method."""
         if self.form.replaces:
             yield f"This certificate replaces certificate {self.form.replaces}."
-        yield from filter(None, [self.form.remarks, amendment(self.about)])
+        yield from filter(None, [self.form.remarks, *every_amendment(self.about)])
         for step, why in self.about.excluded.items():
             yield f"Left out: {step}: {why}"
         for standard in self.standards:
