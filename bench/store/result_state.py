@@ -34,14 +34,15 @@ def refuse_outdated(folder: Path, told: Mapping[str, Any] | None = None) -> None
     if not holds_run(folder):
         return
     if told is None:
-        told = {"revision": None}
-        with suppress(OSError, ValueError):
-            told = json.loads((folder / RESULTS).read_text(encoding="utf-8-sig"))
+        try:
+            told = dict(json.loads((folder / RESULTS).read_text(encoding="utf-8-sig")))
+        except (OSError, ValueError, TypeError):  # there are none to be out of date
+            return
     with StoreReader.open(folder) as store:
         latest = revision_of(store)
         current = told.get("revision", 1) == latest.number
-        if current and told["status"] != "complete":  # a complete run changes only by a revision
-            current = told["checksum"] == latest.view(store).checksum()
+        if current and told.get("status") != "complete":  # or only a revision can change it
+            current = told.get("checksum") == latest.view(store).checksum()
     if not current:
         raise OutdatedError(
             f"the results in {folder} are out of date: 'thermobench analyze' writes them anew"
