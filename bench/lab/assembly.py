@@ -72,7 +72,8 @@ class Lab:
         self.labels: Mapping[str, str] = {}
         """The `device` and `operator` of a new run, where they are given beside the recipe."""
         self.change_device: Callable[[], None] | None = None
-        """If set, the operator is first asked to fit the recipe's device; then it is called."""
+        """If set, the operator is first asked to fit `device_to_fit`; then it is called."""
+        self.device_to_fit = ""
         self.simulation: Simulation | None = None
         self._plant: Plant | None = None
         self.rig = self._simulated_rig(twins) if twins else Rig(bench.instruments, self._clock())

@@ -18,15 +18,16 @@ _PATIENCE = 7200.0  # bench seconds; a thermostat that is parked hot never cools
 def device_steps(lab: Lab, store: StoreWriter) -> list[Step]:
     """The request is stored, so that it is still made if the run is resumed on its own."""
     if lab.change_device:
-        store.set(device_change=f"device/{store.get('starts')}")
+        store.set(device_change=f"device/{store.get('starts')}", device_to_fit=lab.device_to_fit)
     key = store.get("device_change")
     if key is None:
         return []
-    title = f"Fit {lab.recipe.recipe.device or 'the device'}"
-    return [Step(key, title, partial(_change, lab), 60.0, required=True)]
+    device = store.get("device_to_fit") or lab.recipe.recipe.device
+    title = f"Fit {device or 'the device'}"
+    return [Step(key, title, partial(_change, lab, device), 60.0, required=True)]
 
 
-def _change(lab: Lab, session: Session) -> None:
+def _change(lab: Lab, device: str, session: Session) -> None:
     if unsafe := describe_unsafe(switch_off(lab.rig.in_use)):
         raise ProcedureError(f"the bench is not safe to touch: {'; '.join(unsafe)}")
     deadline = session.time + _PATIENCE
@@ -35,7 +36,6 @@ def _change(lab: Lab, session: Session) -> None:
         session.sleep(lab.procedure.period, lambda: session.controls.raise_requests(None))
     session.phase("")
     state = f"TAKE CARE: {hazard}" if hazard else "the bench is safe to touch"
-    device = lab.recipe.recipe.device
     which = f"'{device}'" if device else "that the queue last named before this run"
     session.ask("", f"Fit the device {which}. Every source is off; {state}.")
     if lab.change_device:

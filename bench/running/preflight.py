@@ -95,7 +95,7 @@ def inspect(
     preflight.findings += () if lab.twins else check_pc()
     if not preflight.failures and not (lab.twins and starting):  # such a run is its own rehearsal
         tell(f"Rehearsing on twins, for at most {LONGEST_REHEARSAL:g} s. Nothing is switched on.")
-        preflight.findings += _rehearsal(lab, preflight.durations, starting)
+        preflight.findings += rehearsal_findings(lab, preflight.durations, starting)
     return preflight
 
 
@@ -140,7 +140,9 @@ def _calibration(instrument: Instrument, today: date) -> Iterator[Finding]:
         yield Finding(instrument.name, "warn" if left < _NOTICE else "ok", detail)
 
 
-def _rehearsal(lab: Lab, durations: dict[str, float], starting: Controls | None) -> list[Finding]:
+def rehearsal_findings(
+    lab: Lab, durations: dict[str, float], starting: Controls | None
+) -> list[Finding]:
     controls, end = Controls(), time.monotonic() + LONGEST_REHEARSAL
 
     def stop_when_due() -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.config.bench_file import ADDRESS_KEYS, BenchFile, load_bench, parse_bench
-from bench.config.recipe_file import load_recipe, parse_recipe
+from bench.config.recipe_file import RecipeFile, load_recipe, parse_recipe
 from bench.files.document import Document
 from bench.lab.assembly import Lab, Twins
 from bench.results.amending import steps_named
@@ -27,8 +27,12 @@ def lab_to_resume(
     speed: float | None = None,
     redo: Sequence[str] = (),
     reason: str = "",
+    keep_recipe: bool = False,
 ) -> Lab | None:
-    """None if nothing is missing. The files are read as they now stand, and must say the same."""
+    """None if nothing is missing. The files are read as they now stand, and must say the same.
+
+    With `keep_recipe`, as in a queue, the stored recipe is used in place of a file that differs.
+    """
     if bool(redo) != bool(reason.strip()):
         raise InputError("--redo STEP and --reason TEXT go together: the report gives the reason")
     with StoreReader.open(folder) as store:
@@ -41,7 +45,7 @@ def lab_to_resume(
             return None
         if not os.access(folder, os.W_OK):
             raise InputError(f"{folder} is read-only: copy it to a folder of your own to resume it")
-        lab = _same_lab(store, bench_path, speed)
+        lab = _same_lab(store, bench_path, speed, keep_recipe)
         if files := changed_files(store, lab.method):
             change = f"{files} has changed since it last measured; the run keeps both versions"
             lab.remarks.append(Finding("method", "warn", change))
@@ -62,16 +66,19 @@ def _rejected(store: StoreReader) -> dict[str, str]:
     }
 
 
-def _same_lab(store: StoreReader, bench_path: str | Path | None, speed: float | None) -> Lab:
+def _same_lab(
+    store: StoreReader, bench_path: str | Path | None, speed: float | None, keep_recipe: bool
+) -> Lab:
     """A file may also say what the latest revision does, as it will once it has been corrected."""
     versions = (revision_of(store), None)
     recipes = [parse_recipe(stored_document(store, "recipe", version)) for version in versions]
     recipe = recipes[-1]
     if path := _original(recipe.document):
-        recipe = load_recipe(path)
-        *known, now = (_without(r.recipe.model_dump(), {"faults"}) for r in (*recipes, recipe))
-        if now not in known:
-            _refuse_change(path, known[0], now)
+        try:
+            recipe = _same_recipe(path, recipes)
+        except InputError:
+            if not keep_recipe:
+                raise
     benches = [parse_bench(stored_document(store, "bench", version)) for version in versions]
     bench = benches[-1]
     if path := Path(bench_path) if bench_path else _original(bench.document):
@@ -85,6 +92,14 @@ def _same_lab(store: StoreReader, bench_path: str | Path | None, speed: float | 
         starts, noise = store.get("starts", 0), store.get("noise", 0)
         twins = Twins(seed, speed, starts, store.last_time(), origin, noise)
     return Lab(recipe, bench, twins)
+
+
+def _same_recipe(path: Path, stored: Sequence[RecipeFile]) -> RecipeFile:
+    recipe = load_recipe(path)
+    *known, now = (_without(r.recipe.model_dump(), {"faults"}) for r in (*stored, recipe))
+    if now not in known:
+        _refuse_change(path, known[0], now)
+    return recipe
 
 
 def _original(document: Document) -> Path | None:
