@@ -1,9 +1,17 @@
 """The drivers by the names that bench files use, ours and a laboratory's own."""
 
+import difflib
 import inspect
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import Any
 
-from drivers.instrument import Instrument
-from drivers.plugins import Catalogue
+from drivers.described.classes import described_class
+from drivers.described.library import shipped_names
+from drivers.described.settings import Description
+from drivers.instrument import Instrument, InstrumentSettings
+from drivers.plain import PLAIN, plain_class
+from drivers.plugins import HOW_TO_LOAD, Catalogue
 from metrology.errors import InputError
 
 DRIVERS = {
@@ -33,10 +41,20 @@ DRIVERS = {
     "modbus-controller": "drivers.thermostats.modbus_controller:ModbusController",
 }
 CATALOGUE = Catalogue("driver", "thermobench.drivers", DRIVERS)
+_SLIP = 0.8  # how like a driver's name an unknown one is, to be taken for a slip of the pen
+BY_ENTRY = ("described", "pymeasure")
+"""Drivers whose roles are those that their entry states."""
 
 
-def driver_class(name: str) -> type[Instrument]:
-    """The driver, refused if it leaves out part of its role, such as a source's safe state."""
+def driver_class(name: str, entry: Mapping[str, Any] | None = None) -> type[Instrument]:
+    """The driver, refused if it leaves out part of its role, such as a source's safe state.
+
+    `entry` has its keys in the bench file. A laboratory's driver goes before a description of ours.
+    """
+    if name == PLAIN:
+        return plain_class(tuple(map(str, (entry or {}).get("roles") or ())))
+    if name in (*BY_ENTRY, *shipped_names()) and name not in CATALOGUE:
+        return described_class(name, entry or {})
     found = CATALOGUE.load(name)
     if not (isinstance(found, type) and issubclass(found, Instrument)):
         raise InputError(f"the driver '{name}' is not a subclass of drivers.Instrument")
@@ -44,3 +62,41 @@ def driver_class(name: str) -> type[Instrument]:
         missing = ", ".join(sorted(found.__abstractmethods__))
         raise InputError(f"the driver '{name}' lacks part of its role: {missing}")
     return found
+
+
+def driver_for(settings: InstrumentSettings) -> type[Instrument]:
+    """The class of a checked entry, and so its roles."""
+    if isinstance(settings, Description):
+        entry = {"role": settings.role, "also": dict(settings.also)}
+        return described_class(settings.driver, entry)
+    return driver_class(settings.driver, dict(settings))
+
+
+def is_known(name: str) -> bool:
+    return name in (PLAIN, *BY_ENTRY, *shipped_names()) or name in CATALOGUE
+
+
+def drivers_that_play(roles: Collection[type]) -> list[str]:
+    """Of ours, and of those that a laboratory has loaded."""
+    names = dict.fromkeys([*DRIVERS, *shipped_names(), *CATALOGUE.given])
+    able = []
+    for name in sorted(names):
+        with suppress(InputError):  # a laboratory's faulty driver is refused where it is named
+            if all(issubclass(driver_class(name), role) for role in roles):
+                able.append(name)
+    return able
+
+
+def unknown_driver(name: str, roles: Collection[type] = ()) -> str:
+    """`roles` are those that the bench file's methods ask of the instrument."""
+    able = drivers_that_play(roles)
+    cause = f"there is no driver '{name}'"
+    if slips := difflib.get_close_matches(name, [*able, *BY_ENTRY], n=1, cutoff=_SLIP):
+        cause += f"; the nearest is '{slips[0]}'"
+    wanted = " and ".join(sorted({role.__name__ for role in roles}))
+    heading = f"These can serve as {wanted}" if roles else "The drivers are"
+    return (
+        f"{cause}. {heading}: {', '.join(able) or 'none of ours'}. For another instrument, "
+        "write 'driver: described' and its commands, or 'driver: pymeasure' (see "
+        f"own-instrument.md in the manual). If the driver is your own, {HOW_TO_LOAD}"
+    )

@@ -2,8 +2,11 @@
 
 from typing import cast
 
+from drivers.described.settings import Description
+from drivers.instrument import InstrumentSettings
 from drivers.plugins import Catalogue
-from sim.world import Twin
+from sim.twins.plain.stand_in import plain_twin
+from sim.world import Twin, World
 
 TWINS = {
     "ni-usb-6361": "sim.twins.daq.ni_usb_6361:NiUsb6361Twin",
@@ -36,3 +39,10 @@ CATALOGUE = Catalogue("twin for the driver", "thermobench.twins", TWINS)
 
 def twin_class(driver: str) -> type[Twin]:
     return cast(type[Twin], CATALOGUE.load(driver))
+
+
+def twin_for(name: str, settings: InstrumentSettings, world: World) -> Twin:
+    """The driver's own twin, or else a plain one. Build the driver from the twin's `settings`."""
+    if isinstance(settings, Description) or settings.driver not in CATALOGUE:
+        return plain_twin(name, settings, world)
+    return twin_class(settings.driver)(name, settings, world)

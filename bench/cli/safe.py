@@ -14,7 +14,7 @@ def safe(bench: RequiredBench) -> None:
 
     Example: thermobench safe --bench bench.yaml
     """
-    from bench.config.salvage import salvage_bench
+    from bench.config.salvage import salvage_as_last_run, salvage_bench
     from bench.safety.forced_off import seize_bench
     from bench.safety.signals import catching_signals
     from sequences.controls import Controls
@@ -22,11 +22,16 @@ def safe(bench: RequiredBench) -> None:
     found = salvage_bench(bench)
     with catching_signals() as signals, signals.stopping(Controls()):  # it is never cut short
         seizure = seize_bench(found.bench())
+        stopped = seizure.stopped
+        if (found.dangers or any(seizure.sources.values())) and (
+            kept := salvage_as_last_run(bench)
+        ):
+            found, seizure = kept, seize_bench(kept.bench())  # a description has moved or changed
 
     from bench.cli.terminal import say
     from sequences.safety import describe_unsafe
 
-    for folder in seizure.stopped:
+    for folder in sorted({*stopped, *seizure.stopped}):
         say(f'Stopped the run in {folder}. Continue it with: thermobench resume "{folder}"')
     for name, cause in seizure.sources.items():
         if cause is None and name not in found.guessed:

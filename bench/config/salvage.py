@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from bench.config.bench_file import ADDRESS_KEYS, BenchFile, General, read_instrument
+from bench.config.descriptions import kept_descriptions
 from bench.files.document import MAX_BYTES, Document, parse_document, read_document
 from bench.files.validation import nearest
 from drivers.catalogue import driver_class
 from drivers.instrument import InstrumentSettings, Source
 from metrology.errors import InputError
+from metrology.settings import SettingError
 
 _DRIVER_KEY = re.compile(r"(?P<first>^\s*)driver\b|[{,]\s*driver\s*:", re.IGNORECASE)
 
@@ -45,6 +47,16 @@ def salvage_bench(path: Path) -> Salvage:
             _add(found, *entry)
         return found
     return salvage_document(document)
+
+
+def salvage_as_last_run(path: Path) -> Salvage | None:
+    """With the descriptions that the last run had, if it had any in files of their own."""
+    with suppress(InputError):
+        document = read_document(path)
+        document.included.update(kept_descriptions(document))
+        if document.included:
+            return salvage_document(document)
+    return None
 
 
 def salvage_document(document: Document) -> Salvage:
@@ -120,6 +132,6 @@ def _without_one_key(
 
 def _may_be_a_source(keys: dict[str, Any]) -> bool:
     try:
-        return issubclass(driver_class(str(keys.get("driver")).casefold()), Source)
-    except InputError:
+        return issubclass(driver_class(str(keys.get("driver")).casefold(), keys), Source)
+    except (InputError, SettingError):
         return True

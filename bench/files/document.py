@@ -57,6 +57,8 @@ class Document:
     scalars: dict[KeyPath, Scalar] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     """Of values that load but are probably slips. It fills as the settings are read."""
+    included: dict[str, str] = field(default_factory=dict)
+    """The text of the files that it names, by that name. One that is here is not read again."""
 
     def scalar(self, path: Sequence[str | int]) -> Scalar:
         return self.scalars.get(_folded(path), Scalar("", ""))

@@ -5,10 +5,11 @@ from contextlib import suppress
 from typing import TypeVar, cast
 
 from bench.lab.latch import WHOLE_PROCESS, Stopped, put_behind_latch
-from drivers.catalogue import driver_class
+from drivers.catalogue import driver_for
 from drivers.clock import Clock
 from drivers.errors import LinkError, ReadingError, SetupError
 from drivers.instrument import Identity, Instrument, InstrumentSettings, Source
+from drivers.plain import PlainSettings
 from metrology.errors import InputError
 from sequences.controls import Controls
 from sim.world import Twin
@@ -39,7 +40,10 @@ class Rig:
         self.controls = Controls()
         """Once its `stop` is set, the sources can only be made safe."""
         self.identities: dict[str, Identity] = {}
-        self._settings = settings
+        self._settings = dict(settings)
+        for name, twin in (twins or {}).items():
+            if isinstance(twin.settings, PlainSettings):  # a plain twin brings its own driver
+                self._settings[name] = twin.settings
         self._twins = twins
         self._built: dict[str, Instrument] = {}
 
@@ -70,7 +74,7 @@ class Rig:
         """Returns the cause for each that cannot be built, which keeps no other from it."""
         unbuilt = {}
         for name, settings in self._settings.items():
-            if not issubclass(driver_class(settings.driver), Source):
+            if not issubclass(driver_for(settings), Source):
                 continue
             if lacking := [other for other in settings.depends_on() if other not in self._settings]:
                 unbuilt[name] = f"it is driven through '{lacking[0]}', whose entry cannot be read"
@@ -98,7 +102,7 @@ class Rig:
         if name in self._built:
             return self._built[name]
         settings = self._settings[name]
-        instrument = driver_class(settings.driver)(name, settings, self)
+        instrument = driver_for(settings)(name, settings, self)
         if isinstance(instrument, Source):
             put_behind_latch(instrument, self.heed)
         return instrument

@@ -19,8 +19,9 @@ from bench.lab.simulation import idle_faults, simulate
 from bench.methods import MEASURING_METHODS, load_measuring_method
 from drivers.links.modbus import ModbusSettings
 from drivers.links.settings import MessageSettings
+from drivers.plain import PlainSettings
 from metrology.errors import InputError
-from sim.catalogue import twin_class
+from sim.catalogue import twin_for
 from sim.serve.clock import LabClock
 from sim.serve.server import TwinServer
 from sim.world import World
@@ -62,7 +63,7 @@ class ServedLab:
         self._plants = list(simulation.plants.values())
         # Also those that no method names: no real address may get into the served file.
         self.twins = {
-            name: simulation.twins.get(name) or twin_class(settings.driver)(name, settings, world)
+            name: simulation.twins.get(name) or twin_for(name, settings, world)
             for name, settings in bench.instruments.items()
         }
         self._state = ""
@@ -125,6 +126,8 @@ class ServedLab:
         data.pop("calibrations", None)  # simulated ones stay here, away from the real ones
         for name, twin in self.twins.items():
             entry = _lower_keys(data["instruments"][name])
+            if isinstance(twin.settings, PlainSettings):  # nothing of the real entry is kept
+                entry = twin.settings.model_dump(mode="json", exclude_defaults=True)
             if isinstance(twin.settings, MessageSettings | ModbusSettings):
                 entry.setdefault("timeout", _TIMEOUT)
             if isinstance(twin.settings, ModbusSettings):

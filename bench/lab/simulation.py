@@ -2,12 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from bench.config.bench_file import BenchFile
 from bench.methods import load_measuring_method
 from bench.report.durations import format_duration
+from drivers.catalogue import driver_for
+from drivers.roles import Thermometer
+from metrology.errors import InputError
+from metrology.sensors import pt100
 from sequences.wiring import named_instruments
-from sim.catalogue import twin_class
+from sim.catalogue import twin_for
 from sim.faults import Fault
 from sim.world import Plant, Twin, World
 
@@ -31,16 +36,29 @@ def simulate(bench: BenchFile, world: World, methods: Iterable[str]) -> Simulati
         names += [other for name in names for other in bench.instruments[name].depends_on()]
         for name in names:
             if name not in twins:
-                settings = bench.instruments[name]
-                twins[name] = twin_class(settings.driver)(name, settings, world)
+                twins[name] = twin_for(name, bench.instruments[name], world)
         own = {name: twins[name] for name in names}
         before = {name: twin.sync for name, twin in own.items()}
+        lacking = [twin for twin in own.values() if not hasattr(twin, "temperature")]
         plant = load_measuring_method(method).plant(bench.plants[method], wiring, own, world)
+        for twin in lacking:
+            if hasattr(twin, "temperature"):
+                _fit_probe(twin)
         for name, twin in own.items():
             if twin.sync is before[name]:  # or else the plant has given it its own
                 twin.sync = plant.advance
         plants[method] = plant
     return Simulation(twins, plants, world, world.clock.now())
+
+
+def _fit_probe(twin: Any) -> None:
+    """For a twin that a plant has given a `temperature`, though its input is another."""
+    if not issubclass(driver_for(twin.settings), Thermometer):
+        raise InputError(f"simulate gives '{twin.name}' a temperature, but it is no thermometer")
+    if hasattr(twin, "inputs") and hasattr(twin.settings, "thermometer"):  # a controller's input
+        twin.inputs[twin.settings.thermometer] = lambda: twin.temperature()
+    else:
+        twin.resistance = lambda: pt100.resistance(twin.temperature())
 
 
 def idle_faults(bench: BenchFile, simulation: Simulation, ended: bool = False) -> list[str]:

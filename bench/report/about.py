@@ -7,6 +7,7 @@ from typing import Any
 
 from bench.store.reader import Event
 from bench.store.revisions import Revision
+from drivers.plain import MAKER
 from metrology.outputs import Flag, Output
 
 _AFTERWARDS = ("made_safe", "unsafe", "found_energised", "guardian")  # maybe days after the run
@@ -71,6 +72,11 @@ class About:
         """By instrument, the day on which its calibration was due, if the run went past it."""
         dues = {n: i["calibration"]["due"] for n, i in self.instruments.items() if i["calibration"]}
         return {n: due for n, due in dues.items() if self.started and due < str(self.days[1])}
+
+    @property
+    def generic_twins(self) -> list[str]:
+        """The instruments that a plain twin stood in for."""
+        return [name for name, each in self.instruments.items() if each.get("maker") == MAKER]
 
     @property
     def excluded(self) -> Mapping[str, str]:

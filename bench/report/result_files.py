@@ -80,6 +80,7 @@ def results_document(about: About, results: Results) -> Any:
             "revision": about.revision,
             "revisions": [{key: getattr(r, key) for key in _OF_REVISION} for r in about.revisions],
             "skipped": about.skipped,
+            "generic_twins": about.generic_twins,
             "excluded": dict(about.excluded),
             "rejected": results.rejected,
             "outputs": {name: asdict(output) for name, output in about.outputs.items()},

@@ -15,6 +15,7 @@ def about_files(recipe: RecipeFile, bench: BenchFile | None) -> About:
     settings = {f"Recipe: {recipe.document.name}": recipe.document.text}
     if bench:
         settings[f"Bench file: {bench.document.name}"] = bench.document.text
+        settings |= {f"Description: {name}": text for name, text in bench.document.included.items()}
     return About(
         recipe.method.name,
         recipe.method.title,

@@ -11,14 +11,16 @@ from threading import Thread
 from typing import Any, Self
 
 from bench.config.bench_file import BenchFile
+from bench.config.descriptions import keep_descriptions
 from bench.config.plugins import packed
 from bench.lab.rig import Rig
 from bench.lab.transcript import TranscribedRig
 from bench.safety.threads import every
 from bench.safety.windows import launch_apart
+from bench.store.copies import copy_of
 from bench.store.logfile import log
 from bench.store.process import this_process
-from drivers.catalogue import driver_class
+from drivers.catalogue import driver_for
 from drivers.clock import Clock
 from drivers.instrument import Source
 from metrology.errors import ThermobenchError
@@ -66,12 +68,13 @@ class Guardian:
     """Leave its `with` block only once the instruments' links are closed: it may need them."""
 
     def __init__(self, bench: BenchFile, rig: Rig, folder: Path) -> None:
+        keep_descriptions(bench.document)  # for `thermobench safe`
         self._rig = rig
         self._orders = {
             "run": this_process(),
             "folder": str(folder.resolve()),
-            "bench": [bench.document.text, bench.document.name],
-            "drivers": packed(driver_class(each.driver) for each in bench.instruments.values()),
+            "bench": copy_of(bench.document),
+            "drivers": packed(map(driver_for, bench.instruments.values())),
             "sources": [i.name for i in rig.in_use if isinstance(i, Source)],
             "transcribed": isinstance(rig, TranscribedRig),
             "silence": SILENCE,

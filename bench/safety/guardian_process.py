@@ -15,7 +15,6 @@ from typing import Any
 
 from bench.config.bench_file import BenchFile, parse_bench
 from bench.config.plugins import unpack
-from bench.files.document import parse_document
 from bench.lab.couriers import notifying
 from bench.lab.rig import Rig
 from bench.lab.transcript import TranscribedRig
@@ -24,12 +23,13 @@ from bench.safety.guardian_link import BEAT, PULSE, RELEASE, REPLY, TAKE_OVER
 from bench.safety.locks import guardian_is_awaited, lock_as_guardian
 from bench.safety.signals import SESSION_GRACE
 from bench.safety.windows import LAST, hearing_session_end
+from bench.store.copies import from_copy
 from bench.store.database import holds_run
 from bench.store.logfile import log, log_event, logging_to
 from bench.store.process import end_process, wait_for_end
 from bench.store.reader import Event
 from bench.store.writer import StoreWriter
-from drivers.catalogue import driver_class
+from drivers.catalogue import driver_for
 from drivers.clock import MonotonicClock
 from drivers.errors import SetupError
 from drivers.served_clock import ServedClock
@@ -52,13 +52,13 @@ def main(orders: str) -> None:
 
 def _guard(orders: dict[str, Any]) -> None:
     unpack(orders["drivers"])
-    bench = parse_bench(parse_document(*orders["bench"]), methods=False)
+    bench = parse_bench(from_copy(orders["bench"]), methods=False)
     folder = Path(orders["folder"])
     rig = Rig(bench.instruments, MonotonicClock())
     if orders["transcribed"]:
         rig = TranscribedRig(bench, rig.clock, folder, "guardian")
     for name in orders["sources"]:
-        rig.instrument(name, driver_class(bench.instruments[name].driver))
+        rig.instrument(name, driver_for(bench.instruments[name]))
     load_libraries(rig)
     with ExitStack() as afterwards, lock_as_guardian(rig):
         _reply("ready")

@@ -11,13 +11,15 @@ from bench.store.revisions import Revision
 
 def copy_of(document: Document) -> dict[str, Any]:
     folder = document.folder and str(document.folder)
-    return {"name": document.name, "text": document.text, "folder": folder}
+    copy = {"name": document.name, "text": document.text, "folder": folder}
+    return copy | {"included": dict(document.included)} if document.included else copy
 
 
 def from_copy(copy: Mapping[str, Any]) -> Document:
-    return parse_document(
-        copy["text"], copy["name"], Path(copy["folder"]) if copy["folder"] else None
-    )
+    folder = Path(copy["folder"]) if copy["folder"] else None
+    document = parse_document(copy["text"], copy["name"], folder)
+    document.included.update(copy.get("included", {}))
+    return document
 
 
 def stored_document(

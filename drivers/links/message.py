@@ -71,6 +71,11 @@ class MessageLink:
         """The reply, as printable text without its terminator or outer spaces."""
         self._unfinished_work = work
         self._send(command)
+        return self.read(command, work)
+
+    def read(self, command: str, work: float = 0.0) -> str:
+        """The second half of `query`, for a command that has been written."""
+        self.trusted = False
         reply = self._receive(command, work)
         text = _TEXT.fullmatch(reply)
         if text is None:

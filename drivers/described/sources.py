@@ -1,0 +1,115 @@
+"""Described instruments that have a safe state. Limits and confirmation are those of our own."""
+
+from drivers.bases.message_thermostat import MessageThermostat
+from drivers.bases.polling import soon
+from drivers.bases.scpi_dc_source import ScpiDcSource
+from drivers.described.exchanges import filled
+from drivers.described.instrument import Described
+from drivers.described.settings import SourceDescription, ThermostatDescription
+from drivers.errors import ReadingError
+from drivers.roles import Reading
+from metrology.units import TEMPERATURE
+
+_SETTLING = 2.0  # s for which a supply's readings may lag behind a change
+_LIMIT_TOLERANCE = 0.01  # share of the voltage limit by which it may be rounded
+
+
+class DescribedSource(Described, ScpiDcSource):
+    settings: SourceDescription
+
+    @property
+    def outputs(self) -> tuple[int, ...]:
+        return self.settings.outputs
+
+    @property
+    def bipolar(self) -> bool:  # type: ignore[override]
+        return self.settings.bipolar
+
+    def prepare(self, output: int) -> None:
+        s, numbers = self.settings, self._numbers(output)
+        for function in filter(None, (s, s.voltage)):
+            for command in function.prepare:
+                self.set_up(filled(command, output=output, range=function.accuracy.range))
+        tolerance = _LIMIT_TOLERANCE * s.max_voltage
+        self.set_and_confirm(s.voltage_limit, "V", s.max_voltage, tolerance, **numbers)
+
+    def write_level(self, amperes: float, output: int) -> None:
+        s = self.settings
+        tolerance = s.current_accuracy.limit(amperes)
+        self.set_and_confirm(s.current, "A", amperes, tolerance, **self._numbers(output))
+
+    def switch(self, on: bool, output: int) -> None:
+        for command in self.settings.switch_on if on else self.settings.switch_off.send:
+            self.tell(filled(command, **self._numbers(output)))
+
+    def is_on(self, output: int) -> bool:
+        return not self.shows(self.settings.switch_off, **self._numbers(output))
+
+    def flowing(self, level: float, output: int) -> Reading:
+        accuracy, readings = self.settings.current_accuracy, []
+
+        def delivers() -> bool:
+            readings.append(self.reading(self.settings, accuracy, output=output))
+            return abs(readings[-1].value - level) <= 2 * accuracy.limit(level)
+
+        if soon(self.clock, lambda: delivers() and not self._at_limit(output), _SETTLING):
+            return readings[-1]
+        found = readings[-1].value
+        if self._at_limit(output) or (not self.settings.voltage and abs(found) < abs(level)):
+            raise self.at_limit(level, output)
+        raise ReadingError(self.name, f"output {output} gives {found:.4g} A, not {level:.4g} A")
+
+    def output_voltage(self, output: int = 1) -> Reading | None:
+        if self.settings.voltage is None:
+            return None
+        with self.session():
+            # Never asked of an output that is off, since measuring switches some sources on.
+            return self.nothing() if self.held_level(output) is None else self._volts(output)
+
+    def _at_limit(self, output: int) -> bool:
+        limit, volts = self.settings.max_voltage, self._volts(output)
+        return volts is not None and abs(volts.value) >= limit - 2 * volts.accuracy.limit(limit)
+
+    def _volts(self, output: int) -> Reading | None:
+        voltage = self.settings.voltage
+        return voltage and self.reading(voltage, voltage.on_range(None), output=output)
+
+    def _numbers(self, output: int) -> dict[str, float]:
+        return {"output": output, "range": self.settings.accuracy.range}
+
+
+class DescribedThermostat(Described, MessageThermostat):
+    settings: ThermostatDescription  # type: ignore[assignment]
+
+    def start_at(self, kelvin: float) -> None:
+        s, span = self.settings, self.settings.accuracy.range
+        if not self.is_running():
+            for command in s.prepare:
+                self.set_up(filled(command, range=span))
+        self.write_setting(s.set_point, TEMPERATURE, kelvin, range=span)
+        self.check()
+        self.confirm_set_point(kelvin)
+        for command in s.switch_on:
+            self.tell(filled(command, range=span))
+        self.check()
+
+    def stand_by(self) -> None:
+        for command in self.settings.switch_off.send:
+            self.tell(filled(command, range=self.settings.accuracy.range))
+
+    def is_running(self) -> bool:
+        return not self.shows(self.settings.switch_off, range=self.settings.accuracy.range)
+
+    def set_point(self) -> tuple[float, float]:
+        s = self.settings
+        return self.number(s.set_point, TEMPERATURE, range=s.accuracy.range), s.resolution
+
+    def fault(self) -> str | None:
+        if (proof := self.settings.no_alarm) is None:
+            return None
+        reply = self.ask(filled(proof.ask, range=self.settings.accuracy.range))
+        return None if proof.holds(reply) else f"it reports an alarm: '{proof.ask}' gave '{reply}'"
+
+    def temperature(self) -> float:
+        with self.session():
+            return self.reading(self.settings, self.settings.on_range(None)).value
