@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bench.config.bench_file import ADDRESS_KEYS, BenchFile, load_bench, parse_bench
+from bench.config.bench_file import ADDRESS_KEYS, BenchFile, parse_bench
 from bench.config.recipe_file import RecipeFile, load_recipe, parse_recipe
-from bench.files.document import Document
+from bench.files.document import Document, read_document
 from bench.lab.assembly import Lab, Twins
 from bench.results.amending import steps_named
 from bench.results.analysis import FEW_TRIALS, analyse_run, refuse_senseless
@@ -82,7 +82,9 @@ def _same_lab(
     benches = [parse_bench(stored_document(store, "bench", version)) for version in versions]
     bench = benches[-1]
     if path := Path(bench_path) if bench_path else _original(bench.document):
-        bench = load_bench(path)
+        document = read_document(path)
+        document.included.update(bench.document.included)  # a run keeps its descriptions
+        bench = parse_bench(document)
         *known, now = (_essence(each, recipe.method.name) for each in (*benches, bench))
         if now not in known:
             _refuse_change(path, known[0], now)
