@@ -26,6 +26,8 @@ class World:
     ) -> None:
         self.clock = clock
         self.faults = FaultSchedule(clock, faults)
+        self.twins: dict[str, Twin] = {}
+        """By name, for a twin that is made of others."""
         self._seed = seed
         self._start = start
         self._noise = noise
@@ -50,6 +52,7 @@ class Twin(ABC):
         self.name = name
         self.settings = settings
         self.world = world
+        world.twins[name] = self
         self.sync: Callable[[], None] = lambda: None
         """Brings the plant up to the clock. Call it before sensing or changing anything."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bench.commissioning.checks import Check, judge
 from bench.commissioning.contact import Contact
 from drivers.instrument import Source
-from drivers.roles import CurrentSource, DcSource, SignalSource, Thermostat
+from drivers.roles import CurrentSource, DcSource, Load, SignalSource, Thermostat
 from metrology.units import celsius
 
 GENTLE = 0.02
@@ -24,6 +24,9 @@ def what_will_happen(source: Source) -> str | None:
     if isinstance(source, DcSource):
         current = f"{_trial_current(source) * 1e3:.3g} mA"
         return f"{source.name} will drive {current} for a moment. Wire a resistor to each output."
+    if isinstance(source, Load):
+        current = f"{GENTLE * source.max_draw * 1e3:.3g} mA"
+        return f"{source.name} will be set to draw {current} for a moment. Leave its input open."
     return None
 
 
@@ -38,6 +41,8 @@ def switch_on(source: Source) -> None:
             source.set_current(_trial_current(source), output)
     elif isinstance(source, CurrentSource):
         source.set_current(GENTLE * source.max_current)
+    elif isinstance(source, Load):
+        source.draw(GENTLE * source.max_draw)
 
 
 def _trial_current(source: DcSource) -> float:

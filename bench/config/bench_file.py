@@ -164,7 +164,8 @@ def _check_names(bench: BenchFile) -> None:
 
     for name, settings in bench.instruments.items():
         for other in settings.depends_on():
-            if find(other, ("instruments", name)).depends_on():
+            further = set(find(other, ("instruments", name)).depends_on())
+            if not further <= set(settings.depends_on()) - {name, other}:
                 raise bench.document.error(("instruments", name), f"'{other}' cannot drive it")
     for number, fault in enumerate(bench.faults):
         find(fault.instrument, ("simulation", "faults", number, "instrument"))

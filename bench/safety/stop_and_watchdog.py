@@ -12,7 +12,7 @@ from bench.safety.threads import every
 from bench.store.logfile import log
 from drivers.errors import InstrumentError
 from drivers.instrument import Source
-from drivers.roles import CurrentSource, Output
+from drivers.roles import CurrentSource, Load, Output
 from sequences.safety import describe_unsafe, switch_off
 from sequences.session import Session
 
@@ -41,6 +41,9 @@ def calm(rig: Rig) -> tuple[list[str], list[str]]:
             unconfirmed |= switch_off([output])
             done = output.name not in unconfirmed
             found.append(f"{output.name} was found on" + ", and was brought down" * done)
+        elif isinstance(output, Load) and output.name in rig.identities:
+            with suppress(InstrumentError):  # a source meter that is off may yet hold 0 V
+                persist(output.make_safe)
     return found, describe_unsafe(unconfirmed)
 
 

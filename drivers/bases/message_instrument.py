@@ -70,6 +70,10 @@ class MessageInstrument(Instrument):
         with self.session(restore=False):
             action()
 
+    def restore_later(self) -> None:
+        """Our settings are about to be changed: the next session applies them again."""
+        self._restored = False
+
     def restarted(self) -> LinkError:
         """The error to raise in a session on finding the factory's settings."""
         return LinkError(self.name, "it has restarted and lost its settings")

@@ -25,6 +25,8 @@ class ScpiInstrument(MessageInstrument):
     """The model field of `*IDN?` must contain one of these."""
     needs_remote: bool = False
     """Whether it needs `SYST:REM` on a socket or a serial line."""
+    announces_errors: bool = True
+    """Whether `*ESR?` shows that an error is queued. If not, the queue is asked every time."""
 
     def identify(self) -> Identity:
         fields = self.link.probe("*IDN?", _IDENTITY).groups()
@@ -55,7 +57,8 @@ class ScpiInstrument(MessageInstrument):
         status = int(self.link.query_match("*ESR?", r"\+?\d{1,3}")[0])
         if status & _POWER_ON:
             raise self.restarted()
-        if status & _ANY_ERROR and (queued := self.errors(status)):
+        may_have_errors = status & _ANY_ERROR or not self.announces_errors
+        if may_have_errors and (queued := self.errors(status)):
             raise error(self.name, f"it reports {'; '.join(queued)}")
 
     def send(self, *commands: str) -> None:

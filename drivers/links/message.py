@@ -7,12 +7,15 @@ a late or split reply cannot become the answer to the next query.
 import re
 from contextlib import suppress
 
+import numpy as np
+
 from drivers.errors import InstrumentError, LinkError, SetupError
 from drivers.instrument import Ports
 from drivers.links.prologix import PrologixTransport
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing, Transport, UnavailableError
 from drivers.links.visa import VisaTransport, resource_manager
+from metrology.arrays import Array
 
 _TEXT = re.compile(rb"[\r\n]*([ -~]*)[\r\n]+")
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -95,6 +98,14 @@ class MessageLink:
     def query_number(self, command: str, work: float = 0.0) -> float:
         """Stricter than float(), which takes `nan`, `inf` and `1_0`."""
         return float(self.query_match(command, NUMBER, work)[0])
+
+    def query_numbers(self, command: str, count: int, work: float = 0.0) -> Array:
+        """So many, with commas between them."""
+        reply = self.query(command, work)
+        fields = reply.replace(" ", "").split(",")
+        if len(fields) != count or not all(map(re.compile(NUMBER).fullmatch, fields)):
+            raise self.nonsense(command, reply, f", which is not {count} numbers")
+        return np.array(fields, dtype=np.float64)
 
     def probe(self, command: str, pattern: str) -> re.Match[str]:
         """Get in step: discard replies until one matches a pattern that no other reply can."""

@@ -1,6 +1,7 @@
 """A transport through PyVISA, with either NI-VISA or pyvisa-py beneath it."""
 
 import math
+import re
 import threading
 import time
 import warnings
@@ -11,7 +12,8 @@ from typing import Any
 from drivers.links.settings import SerialLine
 from drivers.links.transport import UnavailableError
 
-_LONGEST_REPLY = 4096
+_LONGEST_REPLY, _LONGEST_TRACE = 4096, 2**20  # bytes
+_PART_OF_A_TRACE = re.compile(rb"[-+.\dEe ]+,[-+.,\dEe ]+\r?")
 _VISA_TIMEOUT, _VISA_UNSUPPORTED = -1073807339, -1073807257
 # PyVISA shares one resource manager among all, and makes it without a lock.
 _MANAGER_LOCK = threading.Lock()
@@ -59,7 +61,10 @@ class VisaTransport:
             else:
                 self._allow(timeout)
             # Bounded, unlike read_raw(), which follows an endless stream for ever.
-            return bytes(self._resource.read_bytes(_LONGEST_REPLY, break_on_termchar=True))
+            reply = bytes(self._resource.read_bytes(_LONGEST_REPLY, break_on_termchar=True))
+            if len(reply) == _LONGEST_REPLY and _PART_OF_A_TRACE.fullmatch(reply):
+                reply += self._resource.read_bytes(_LONGEST_TRACE, break_on_termchar=True)
+            return reply
 
     def close(self) -> None:
         resource, self._resource = self._resource, None

@@ -1,12 +1,26 @@
 """Keithley DAQ6510 and DMM6500 multimeters, in their own SCPI and not in an emulation."""
 
+import math
 from typing import ClassVar
 
 from pydantic import Field
 
+from drivers.bases.keithley_touchscreen import KeithleyTouchscreen
 from drivers.bases.scanning_meter import DataSheet, Input, ScannerSettings, ScanningMeter
-from drivers.errors import SetupError
-from drivers.instrument import Identity
+from drivers.bases.tracing import refuse_overload
+from drivers.errors import ReadingError, SetupError
+from drivers.roles import FastVoltmeter, TraceLimits
+from metrology.accuracy import Accuracy
+from metrology.arrays import Array
+
+# For each range of the digitiser: one-year limits.
+DIGITISER = {
+    0.1: Accuracy(0.1, gain=4e-4, offset=20e-6),
+    1.0: Accuracy(1.0, gain=3e-4, offset=100e-6),
+    10.0: Accuracy(10.0, gain=3e-4, offset=1e-3),
+}
+_SLOWEST_DIGITISING = 1000.0  # samples/s
+_MOST_SAMPLES = 60_000  # that fit in one reply
 
 
 def _sheet(*slots: int) -> DataSheet:
@@ -29,22 +43,13 @@ class KeithleyDmm6500Settings(ScannerSettings):
     card_channels: int = Field(default=10, ge=2, le=20, multiple_of=2)
 
 
-class KeithleyDaq6510(ScanningMeter):
+class KeithleyDaq6510(KeithleyTouchscreen, ScanningMeter):
     """Settings belong to each channel, and closing one applies them."""
 
     settings_type: ClassVar[type[ScannerSettings]] = KeithleyDaq6510Settings
     models: tuple[str, ...] = ("MODEL DAQ6510",)
     reset = ("*RST",)
     release = (":ROUT:OPEN:ALL",)
-
-    def identify(self) -> Identity:
-        identity = super().identify()
-        language = self.link.query_match("*LANG?", r"\w+")[0]
-        if language != "SCPI":
-            raise SetupError(
-                self.name, f"its command set is {language}; choose SCPI at its panel and restart it"
-            )
-        return identity
 
     def prepare(self, wanted: Input) -> None:
         terminals = self.link.query_match(":ROUT:TERM?", "FRON|REAR")[0]
@@ -63,6 +68,42 @@ class KeithleyDaq6510(ScanningMeter):
         return [] if wanted.channel is None else [f":ROUT:CLOS (@{wanted.channel})"]
 
 
-class KeithleyDmm6500(KeithleyDaq6510):
+class KeithleyDmm6500(KeithleyDaq6510, FastVoltmeter):
+    """A burst is digitised at the front terminals, and averaged down to the rate asked for."""
+
     settings_type = KeithleyDmm6500Settings
     models = ("MODEL DMM6500",)
+
+    @property
+    def trace_limits(self) -> TraceLimits:
+        return TraceLimits(rate=5000.0, readings=_MOST_SAMPLES // 2)
+
+    def start_burst(self, count: int, rate: float) -> None:
+        span, averaged = self.settings.voltage_range, math.ceil(_SLOWEST_DIGITISING / rate)
+        if count * averaged > _MOST_SAMPLES:
+            longest = _MOST_SAMPLES / averaged / rate
+            raise SetupError(self.name, f"at this rate a trace lasts at most {longest:.0f} s")
+        with self.session():
+            self.restore_later()
+            self.prepare(Input("VOLT:DC", span, None))
+            self.send(
+                ":DIG:FUNC 'VOLT'",
+                f":DIG:VOLT:RANG {span:g}",
+                ":DIG:VOLT:APER AUTO",
+                ':TRIG:LOAD "Empty"',
+                f':TRIG:BLOC:MDIG 1,"defbuffer1",{count * averaged}',
+                ":TRAC:CLE",
+            )
+            self.set_number(":DIG:VOLT:SRAT", rate * averaged, 1e-4 * rate * averaged)
+            self.send(":INIT")
+            self._burst = count, averaged, rate
+
+    def fetch_burst(self) -> tuple[Array, Accuracy, float]:
+        (count, averaged, rate), span = self._burst, self.settings.voltage_range
+        with self.session(restore=False):
+            self.link.query_match("*OPC?", "1")
+            query = f':TRAC:DATA? 1,{count * averaged},"defbuffer1",READ'
+            samples = self.link.query_numbers(query, count * averaged)
+            self.check(ReadingError)
+        volts = refuse_overload(self.name, samples, span).reshape(count, averaged).mean(axis=1)
+        return volts, DIGITISER[span], 1 / rate

@@ -1,17 +1,20 @@
 """HP, Agilent or Keysight 3458A: DC volts, four-wire ohms and a Pt100. It does not speak SCPI."""
 
 import math
+from dataclasses import replace
 
 from pydantic import Field, field_validator
 
 from drivers.bases.message_instrument import MessageInstrument
 from drivers.bases.meter import OVERLOAD, PT100_RANGE, SLOWEST_MAINS, as_temperature, known_range
+from drivers.bases.tracing import refuse_overload
 from drivers.errors import InstrumentError, OverloadError, ReadingError, SetupError
 from drivers.instrument import Identity, Ports
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
-from drivers.roles import Ohmmeter, Reading, Thermometer, Voltmeter
+from drivers.roles import FastVoltmeter, Ohmmeter, Reading, Thermometer, TraceLimits
 from metrology.accuracy import Accuracy
+from metrology.arrays import Array
 from metrology.settings import Resistance, Voltage
 
 # For each range: one-year ppm of reading and of range, and noise in ppm of range at 1 NPLC.
@@ -30,6 +33,9 @@ _TRACEABILITY_PPM = {"DCV": 2, "OHMF": 3}
 _VOLTS_WITHOUT_NULL = {0.1: 0.7e-6, 1.0: 0.7e-6, 10.0: 1.5e-6, 100.0: 1.5e-6}
 _END_ALWAYS = 2
 _ERROR_BITS = 32
+_BETWEEN_READINGS = 0.2e-3  # s
+_RECALL = 2e-3  # s to send one reading from memory as text
+_BURST_GAIN, _BURST_OFFSET = 1e-4, 1e-5  # the latter of the range; no autozero, short apertures
 
 
 def accuracy(function: str, span: float, nplc: float) -> Accuracy:
@@ -67,7 +73,7 @@ class Keysight3458ASettings(MessageSettings):
         return nplc
 
 
-class Keysight3458A(MessageInstrument, Voltmeter, Ohmmeter, Thermometer):
+class Keysight3458A(MessageInstrument, FastVoltmeter, Ohmmeter, Thermometer):
     settings_type = Keysight3458ASettings
     settings: Keysight3458ASettings
     framing = Framing(reply_ready=128)
@@ -103,6 +109,31 @@ class Keysight3458A(MessageInstrument, Voltmeter, Ohmmeter, Thermometer):
 
     def read_temperature(self) -> Reading:
         return as_temperature(self.name, self._read("OHMF", PT100_RANGE))
+
+    @property
+    def trace_limits(self) -> TraceLimits:
+        return TraceLimits(rate=2000.0, readings=5000)  # its memory, without the option
+
+    def start_burst(self, count: int, rate: float) -> None:
+        aperture = 1 / rate - _BETWEEN_READINGS
+        with self.session():
+            self.restore_later()
+            self.link.write(
+                f"DCV {self.settings.voltage_range:g};AZERO OFF;APER {aperture:.7g};MFORMAT SREAL;"
+                f"MEM FIFO;TIMER {1 / rate:.7g};NRDGS {count},TIMER"
+            )
+            self._check(SetupError)
+            self.link.write("TARM SGL")
+            self._burst = count, aperture
+
+    def fetch_burst(self) -> tuple[Array, Accuracy, float]:
+        (count, aperture), span = self._burst, self.settings.voltage_range
+        with self.session(restore=False):
+            newest_first = self.link.query_numbers(f"RMEM 1,{count}", count, _RECALL * count)
+            self._check(ReadingError)
+        stated = accuracy("DCV", span, aperture * SLOWEST_MAINS)
+        stated = replace(stated, gain=_BURST_GAIN, offset=stated.offset + _BURST_OFFSET * span)
+        return refuse_overload(self.name, newest_first[::-1], span), stated, aperture
 
     def _read(self, function: str, span: float) -> Reading:
         nplc = self.settings.nplc

@@ -1,6 +1,7 @@
 """The base of twins that exchange lines of text, and a connection to one."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import ClassVar, Literal
 
 from drivers.links.settings import MessageSettings
@@ -18,6 +19,9 @@ class MessageTwin(LinkedTwin):
     reply_end: ClassVar[bytes] = b"\n"
     reply_ready: ClassVar[int] = 16
     """The bit of the GPIB status byte that says a reply is waiting."""
+    before_message: Callable[[], None] | None = None
+    after_message: Callable[[], None] | None = None
+    """For a twin that is made of others: the bus's delay, and what follows from a command."""
 
     @abstractmethod
     def respond(self, message: str) -> str | None:
@@ -49,7 +53,11 @@ class Wire:
             twin.pass_message()
             self.output += self._overdue
             self._overdue.clear()
+            if twin.before_message:
+                twin.before_message()
             self._queue(twin.respond(message.decode("latin-1")))
+            if twin.after_message:
+                twin.after_message()
 
     def take_output(self) -> bytes:
         output, self.output = bytes(self.output), bytearray()

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from metrology.accuracy import Accuracy
+from metrology.arrays import Array
 from sim.world import World
 
 MAINS = 50.0
@@ -21,13 +24,20 @@ class MeterErrors:
     def __init__(self, name: str, world: World) -> None:
         self._name = name
         self._world = world
-        self._noise = world.noise(name)
+        self.random = world.noise(name)
         self._draws: dict[tuple[str, float], list[float]] = {}
 
     def read(self, function: str, true: float, accuracy: Accuracy) -> float:
         """What the meter shows for a true value."""
-        noise = accuracy.noise * self._noise.standard_normal()
+        noise = accuracy.noise * self.random.standard_normal()
         return self.lasting(function, true, accuracy) + noise
+
+    def read_many(self, function: str, true: Array, accuracy: Accuracy, overload: float) -> Array:
+        """The same for a burst, with the meter's mark for each that is beyond the range."""
+        zero = self.lasting(function, 0.0, accuracy)
+        gain = self.lasting(function, 1.0, accuracy) - zero
+        shown = zero + gain * true + accuracy.noise * self.random.standard_normal(len(true))
+        return np.where(np.abs(true) <= FULL_SCALE * accuracy.range, shown, overload)
 
     def lasting(self, function: str, true: float, accuracy: Accuracy) -> float:
         """The same without noise, as for what a source makes of its setting."""

@@ -45,6 +45,7 @@ class ScannerTwin(ScpiTwin):
         self.resistance: Callable[[], float] = lambda: math.inf
         self.voltages: dict[int, Callable[[], float]] = {}
         self.resistances: dict[int, Callable[[], float]] = {}
+        self.empty_slots: set[int] = set()
         self._front: bool | None = None
         self._meter = MeterErrors(name, world)
         self._contacts: dict[int | None, float] = {None: 0.0}
@@ -70,6 +71,8 @@ class ScannerTwin(ScpiTwin):
         last = self.settings.card_channels // (2 if function == "FRES" else 1)
         if 100 * slot not in self.settings.sheet.slots or not 1 <= number <= last:
             raise ScpiError(-222, "Parameter data out of range")
+        if slot in self.empty_slots:
+            raise ScpiError(-241, "Hardware missing")
         return int(listed[1])
 
     def span_for(self, function: Function, largest: float) -> float:

@@ -1,17 +1,21 @@
 """The base of SCPI twins: a strict parser, the error queue and the common commands."""
 
 import inspect
+import math
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from sim.twins.bases.message import MessageTwin
 
 Handler = TypeVar("Handler", bound=Callable[..., str | None])
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*([A-Z]*)")
 _POWER_ON = 128
+NO_ERROR_BITS = 1 | 4 | _POWER_ON
+"""The `event_bits` of Keithley's touchscreen models: complete, query error and power on."""
 _EVENT_BITS = {1: 32, 2: 16, 4: 4}  # by the hundreds of a negative code; any other sets 8
 _QUEUE_LENGTH = 16
 
@@ -62,12 +66,34 @@ def within(text: str, low: float, high: float) -> float:
     return value
 
 
+@dataclass(frozen=True)
+class Kept:
+    """A setting that is only checked, kept in `state[name]`, and told after a question mark."""
+
+    name: str
+    factory: Any
+    allowed: tuple[Any, ...] = ()
+    """The words that it takes, or its lowest and highest number. A switch needs none."""
+
+    def parse(self, text: str) -> Any:
+        if isinstance(self.factory, bool):
+            return flag(text)
+        if isinstance(self.factory, str):
+            require_legal(text.strip("'\"") in self.allowed)
+            return text.strip("'\"")
+        return within(text, *self.allowed)
+
+
 class ScpiTwin(MessageTwin):
     """A subclass gives `identity`, `reset` and its `@command` handlers."""
 
     faults: ClassVar[tuple[str, ...]] = ("error",)
     identity: str
     """The reply to `*IDN?`, in which `{serial}` stands for the bench file's serial number."""
+    kept: ClassVar[Mapping[str, Kept]] = {}
+    """By header, written as for `command`."""
+    event_bits: ClassVar[int] = 0xFF
+    """Those of `*ESR?` that the model has."""
 
     @abstractmethod
     def reset(self) -> None:
@@ -77,6 +103,10 @@ class ScpiTwin(MessageTwin):
         self.remote = False
         self._errors: list[str] = []
         self._events = _POWER_ON
+        self._take_factory_settings()
+
+    def _take_factory_settings(self) -> None:
+        self.state = {each.name: each.factory for each in self.kept.values()}
         self.reset()
 
     def require_remote(self) -> None:
@@ -111,6 +141,8 @@ class ScpiTwin(MessageTwin):
         return ";".join(replies) if replies else None
 
     def _obey(self, header: str, parameters: str) -> str | None:
+        if kept := _find_kept(type(self), header.removesuffix("?")):
+            return self._keep(kept, header, parameters.strip(" "))
         name, fewest, most = _find_handler(type(self), header)
         # Commas inside a channel list do not separate parameters.
         values = [v.strip(" ") for v in re.split(r",(?![^(]*\))", parameters)] if parameters else []
@@ -121,6 +153,16 @@ class ScpiTwin(MessageTwin):
         reply: str | None = getattr(self, name)(*values)
         return reply
 
+    def _keep(self, kept: Kept, header: str, parameter: str) -> str | None:
+        if header.endswith("?"):
+            value = self.state[kept.name]
+            if isinstance(value, bool):
+                return "1" if value else "0"
+            return value if isinstance(value, str) else f"{value:+.8E}"
+        self.sync()
+        self.state[kept.name] = kept.parse(parameter)
+        return None
+
     @command("*IDN?")
     def _identify(self) -> str:
         return self.identity.format(serial=self.settings.serial or "SIM00001")
@@ -128,7 +170,7 @@ class ScpiTwin(MessageTwin):
     @command("*RST")
     def _reset(self) -> None:
         self.sync()
-        self.reset()
+        self._take_factory_settings()
 
     @command("*CLS")
     def _clear_status(self) -> None:
@@ -140,7 +182,7 @@ class ScpiTwin(MessageTwin):
         if self.strikes("error"):
             self.queue_error(-310, "System error")
         events, self._events = self._events, 0
-        return f"{events:+d}"
+        return f"{events & self.event_bits:+d}"
 
     @command("*OPC?")
     def _operation_complete(self) -> str:
@@ -160,12 +202,20 @@ class ScpiTwin(MessageTwin):
 
 
 @cache
-def _find_handler(twin: type, header: str) -> tuple[str, int, int]:
+def _find_kept(twin: type[ScpiTwin], header: str) -> Kept | None:
+    return next(
+        (k for known, k in twin.kept.items() if re.fullmatch(_pattern(known), header)), None
+    )
+
+
+@cache
+def _find_handler(twin: type, header: str) -> tuple[str, int, float]:
     """The method's name, and the fewest and most parameters that it takes."""
     for name, method in inspect.getmembers(twin, inspect.isfunction):
         if any(re.fullmatch(_pattern(known), header) for known in getattr(method, "headers", ())):
             most = method.__code__.co_argcount - 1
-            return name, most - len(method.__defaults__ or ()), most
+            fewest = most - len(method.__defaults__ or ())
+            return name, fewest, math.inf if inspect.getfullargspec(method).varargs else most
     raise ScpiError(-113, "Undefined header")
 
 

@@ -1,16 +1,35 @@
 """The twins of the DAQ6510 and the DMM6500. Each channel has settings of its own."""
 
+from typing import ClassVar
+
 from drivers.bases.scanning_meter import Function
+from metrology.accuracy import Accuracy
+from sim.twins.bases.burst import Burst, as_text, free_burst
+from sim.twins.bases.meter import SCPI_OVERLOAD
 from sim.twins.bases.scanner import RELAY, ScannerTwin, Setup, function_named
-from sim.twins.bases.scpi import ScpiError, command, number, require_legal, within
+from sim.twins.bases.scpi import (
+    NO_ERROR_BITS,
+    Kept,
+    ScpiError,
+    command,
+    number,
+    require_legal,
+    within,
+)
 
 _CONFLICT = (-221, "Settings conflict;1;0 0")
+_DIGITISER = {
+    0.1: Accuracy(0.1, gain=4e-4, offset=20e-6, noise=6e-6),
+    1.0: Accuracy(1.0, gain=3e-4, offset=100e-6, noise=30e-6),
+    10.0: Accuracy(10.0, gain=3e-4, offset=1e-3, noise=300e-6),
+}
 
 
 class KeithleyDaq6510Twin(ScannerTwin):
     served_as = "socket"
     identity = "KEITHLEY INSTRUMENTS,MODEL DAQ6510,{serial},1.7.12b"
     language = "SCPI"
+    event_bits = NO_ERROR_BITS
 
     def reset(self) -> None:
         self._setups: dict[int | None, Setup] = {None: Setup()}
@@ -80,3 +99,40 @@ class KeithleyDaq6510Twin(ScannerTwin):
 
 class KeithleyDmm6500Twin(KeithleyDaq6510Twin):
     identity = "KEITHLEY INSTRUMENTS,MODEL DMM6500,{serial},1.7.12b"
+    kept: ClassVar = {
+        "[SENSe:]DIGitize:FUNCtion": Kept("digitising", "NONE", ("VOLT",)),
+        "[SENSe:]DIGitize:VOLTage:RANGe": Kept("range", 10.0, (0.1, 10.0)),
+        "[SENSe:]DIGitize:VOLTage:SRATe": Kept("rate", 1e6, (1e3, 1e6)),
+        "[SENSe:]DIGitize:VOLTage:APERture": Kept("aperture", "AUTO", ("AUTO",)),
+        "TRIGger:LOAD": Kept("template", "EMPTY", ("EMPTY",)),
+    }
+
+    def reset(self) -> None:
+        super().reset()
+        self.burst: Burst | None = None
+        self._count = 0.0
+
+    @command("TRACe:CLEar")
+    def _clear_buffer(self) -> None:
+        self.burst = None
+
+    @command("TRIGger:BLOCk:MDIGitize")
+    def _add_block(self, block: str, buffer: str, count: str) -> None:
+        require_legal((block, buffer) == ("1", '"DEFBUFFER1"'))
+        self._count = within(count, 1, 100_000)
+
+    @command("INITiate")
+    def _digitise(self) -> None:
+        if self.state["digitising"] != "VOLT" or not self._count:
+            raise ScpiError(*_CONFLICT)
+        interval = 1 / self.state["rate"]
+        self.burst = free_burst(self, self._count, interval, interval, self.voltage)
+
+    @command("TRACe:DATA?")
+    def _fetch(self, first: str, last: str, buffer: str, element: str) -> str:
+        require_legal((first, buffer, element) == ("1", '"DEFBUFFER1"', "READ"))
+        if self.burst is None:
+            raise ScpiError(-222, "Parameter data out of range")
+        true = self.burst.finish(self.world.clock)[: int(last)]
+        limits = _DIGITISER[self.span_for("VOLT:DC", self.state["range"])]
+        return as_text(self._meter.read_many("digitiser", true, limits, SCPI_OVERLOAD))

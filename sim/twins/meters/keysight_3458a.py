@@ -6,11 +6,13 @@ from collections.abc import Callable
 
 from drivers.instrument import InstrumentSettings
 from drivers.meters.keysight_3458a import RANGES, accuracy
+from sim.twins.bases.burst import Burst, as_text, free_burst
 from sim.twins.bases.message import MessageTwin
 from sim.twins.bases.meter import FULL_SCALE, MAINS, MeterErrors, range_holding
 from sim.world import World
 
 _ERRORS = {1: "HARDWARE ERROR", 8: "SYNTAX ERROR", 32: "UNDEFINED PARAMETER", 64: "OUT OF RANGE"}
+_MEMORY = 5120  # readings
 _SWITCH = ("OFF", "ON")
 _EVENTS = ("AUTO", "HOLD", "SGL", "SYN")
 # The words that each setting takes, with the one it has at power-on first.
@@ -25,8 +27,8 @@ _CHOICES = {
     "OFORMAT": ("ASCII",),
     "QFORMAT": ("NORM", "NUM", "ALPHA"),
     "MATH": ("OFF", "NULL"),
-    "MEM": ("OFF",),
-    "NRDGS": ("1,AUTO", "1"),
+    "MEM": ("OFF", "FIFO"),
+    "MFORMAT": ("SREAL",),
     "NDIG": ("7", "3", "4", "5", "6", "8"),
 }
 
@@ -53,6 +55,8 @@ class Keysight3458ATwin(MessageTwin):
         self._range: float | None = None
         self._nplc = 10.0
         self._errors = 0
+        self._count, self._timer = 1, 1.0
+        self.burst: Burst | None = None
 
     def as_left(self) -> None:
         self._state |= {"QFORMAT": "ALPHA", "MATH": "NULL", "AZERO": "OFF", "FIXEDZ": "ON"}
@@ -106,6 +110,15 @@ class Keysight3458ATwin(MessageTwin):
         elif header == "NPLC":
             nplc = _number(parameter, 1000)
             self._nplc = 10 * math.ceil(nplc / 10) if nplc > 10 else max(nplc, 1e-4)
+        elif header == "APER":
+            self._nplc = _number(parameter, 1) * MAINS
+        elif header == "TIMER":
+            self._timer = _number(parameter, 6000)
+        elif header == "NRDGS":
+            count, _, event = parameter.partition(",")
+            self._count = int(_number(count, _MEMORY if event == "TIMER" else 1))
+        elif header == "RMEM":
+            return self._recall(parameter)
         elif header == "RESET":
             self.power_cycle()
         elif header == "PRESET" and parameter in ("", "NORM"):
@@ -124,7 +137,20 @@ class Keysight3458ATwin(MessageTwin):
             raise _RefusedError(32)
         self._state[header] = "HOLD" if word == "SGL" else word
         other = "TRIG" if header == "TARM" else "TARM"
-        return self._measure() if word == "SGL" and self._state[other] != "HOLD" else None
+        if word != "SGL" or self._state[other] == "HOLD":
+            return None
+        if self._state["MEM"] == "OFF":
+            return self._measure()
+        self.burst = free_burst(self, self._count, self._timer, self._nplc / MAINS, self.voltage)
+        return None
+
+    def _recall(self, which: str) -> str:
+        """The newest reading is number 1."""
+        if self.burst is None or self._range is None or which != f"1,{self._count}":
+            raise _RefusedError(64)
+        true = self.burst.finish(self.world.clock)[::-1]
+        limits = accuracy("DCV", self._range, self._nplc)
+        return as_text(self._meter.read_many("DCV", true, limits, 1e38))
 
     def _measure(self) -> str:
         ohms = self._function == "OHMF"

@@ -24,6 +24,7 @@ _OWN_COMMANDS = {
 
 class ScpiSupplyTwin(DcSourceTwin):
     served_as = "socket"
+    lag = 5e-3
     settings: ScpiSupplySettings
 
     def __init__(self, name: str, settings: ScpiSupplySettings, world: World) -> None:

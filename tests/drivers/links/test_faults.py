@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 from drivers.errors import InstrumentError, LinkError
-from drivers.roles import DcSource, SignalSource, Thermostat
+from drivers.roles import DcSource, Load, SignalSource, Thermostat
 from sim.faults import LinkFault
 from tests.drivers.entries import CHAMBER
 from tests.drivers.roles.exercises import EXERCISES, exercise, is_on
@@ -73,7 +73,7 @@ def test_a_lasting_fault_is_outlived(entry, kind):
         assert attempt(pair, range(4, 7))[-1]
 
 
-@every(Thermostat, SignalSource, DcSource)
+@every(Thermostat, SignalSource, DcSource, Load)
 @every_fault
 def test_one_fault_does_not_keep_a_source_on(entry, kind):
     for position in count():

@@ -54,10 +54,21 @@ def test_the_daq6510_sets_each_channel_up_once():
         | :ROUT:TERM? -> REAR | :SENS:FUNC 'FRES',(@202) | :SENS:FRES:RANG 1000,(@202)
         | :SENS:FRES:NPLC 10,(@202) | {OK} | :ROUT:CLOS (@202) | {OK} | READ? -> 1.000000E+02 | {OK}
         | :ROUT:CLOS (@101) | READ? -> -2.000000E-03 | {OK}"""
+    script = script.replace(OK, f'{OK} | SYST:ERR? -> 0,"No error;0;0 0"')
     with scripted(DAQ6510, lines(script)) as meter:
         assert meter.read_channel_voltage(101).value == 1.234567e-3
         assert meter.read_channel_resistance(202).value == 100
         assert meter.read_channel_voltage(101).value == -2e-3
+
+
+def test_an_empty_slot_of_the_daq6510_does_not_give_the_last_channels_value():
+    with on_twin(DAQ6510) as pair:
+        pair.twin.voltages[101], pair.twin.empty_slots = lambda: 0.05, {2}
+        assert pair.driver.read_channel_voltage(101).value == pytest.approx(0.05, abs=1e-5)
+        pair.twin.respond("ROUT:CLOS (@201)")
+        assert pair.twin.respond("*ESR?;*CLS") == "+0"
+        with pytest.raises(SetupError, match="Hardware missing"):
+            pair.driver.read_channel_voltage(201)
 
 
 def test_the_34970a_is_never_reset_and_integrates_as_told_after_conf():

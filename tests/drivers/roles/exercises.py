@@ -7,6 +7,7 @@ import pytest
 
 from drivers.roles import (
     DcSource,
+    Load,
     Ohmmeter,
     SignalSource,
     Switch,
@@ -15,6 +16,7 @@ from drivers.roles import (
     Voltmeter,
 )
 from metrology.sensors import pt100
+from sim.device import Device
 
 
 def assert_true_within_accuracy(reading, true):
@@ -76,6 +78,16 @@ def drive(pair, step):
     assert reading.value == pytest.approx(pair.twin.current(output), abs=allowed, rel=0)
 
 
+def draw(pair, step):
+    if isinstance(pair.driver, DcSource):
+        return  # a source meter draws by driving
+    amperes = pair.driver.max_draw * (3 + step % 7) / 10
+    pair.twin.wire(Device(lambda: 0.1, lambda: 8.0))
+    pair.driver.draw(amperes)
+    assert -pair.twin.current() == pytest.approx(amperes, rel=0.03)
+    assert_true_within_accuracy(pair.driver.load_voltage(), 8.0 - 0.1 * amperes)
+
+
 def select(pair, step):
     pair.driver.select(step % 2 == 0)
     assert pair.twin.closed == (step % 2 == 0)
@@ -88,6 +100,7 @@ EXERCISES = {
     Thermostat: hold_temperature,
     SignalSource: generate,
     DcSource: drive,
+    Load: draw,
     Switch: select,
 }
 

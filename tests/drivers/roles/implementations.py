@@ -8,6 +8,9 @@ from bench.config.bundled import bundled_document, bundled_names
 from drivers.catalogue import DRIVERS, driver_class
 from tests.drivers.entries import MANUAL_ENTRIES
 
+MADE_OF_OTHERS = ("source-and-meter", "board-tracer")
+"""These have no link, and their contract is in test_traces_and_loads.py."""
+
 
 @cache
 def entry_for(driver):
@@ -28,7 +31,8 @@ def entry_for(driver):
 
 
 def drivers_of(*roles):
-    return [name for name in DRIVERS if issubclass(driver_class(name), roles)]
+    names = [name for name in DRIVERS if name not in MADE_OF_OTHERS]
+    return [name for name in names if issubclass(driver_class(name), roles)]
 
 
 def every(*roles, siblings=True):

@@ -11,6 +11,7 @@ from drivers.roles import (
     CurrentSource,
     DcSource,
     Digitiser,
+    Load,
     Ohmmeter,
     SignalSource,
     Thermometer,
@@ -19,10 +20,10 @@ from drivers.roles import (
 )
 from sim.faults import LINK_KINDS
 from tests.drivers.roles.exercises import EXERCISES, exercise, is_on
-from tests.drivers.roles.implementations import drivers_of, entry_for, every
+from tests.drivers.roles.implementations import MADE_OF_OTHERS, drivers_of, entry_for, every
 from tests.drivers.support import Script, driver_on, on_twin
 
-SOURCES = (Thermostat, SignalSource, DcSource)
+SOURCES = (Thermostat, SignalSource, DcSource, Load)
 READINGS = [
     pytest.param(entry_for(driver), method, quantity, id=f"{driver}-{method}")
     for role, method, quantity in [
@@ -43,7 +44,7 @@ def pair(entry):
 
 def test_no_driver_goes_without_a_contract():
     # The board and its amplifier are one unit, with their contract in tests/daq.
-    assert drivers_of(*EXERCISES, Digitiser, CurrentSource) == list(DRIVERS)
+    assert {*drivers_of(*EXERCISES, Digitiser, CurrentSource), *MADE_OF_OTHERS} == set(DRIVERS)
 
 
 @every(*EXERCISES)

@@ -27,9 +27,9 @@ OK = "*ESR? -> 0"
 
 
 def test_the_2400_measures_what_it_delivers_and_opens_its_relay():
-    off = f":ABOR | :OUTP OFF | :OUTP:SMOD HIMP | :SOUR:CURR 0 | :OUTP? -> 0 | {OK}"
+    off = f":ABOR | :SOUR:CURR 0 | :OUTP:SMOD HIMP | :OUTP OFF | :OUTP? -> 0 | {OK}"
     script = f"""*IDN? -> KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30   Mar 17 2006 09:29:29/A02
-        | *CLS | :OUTP:SMOD HIMP | {OK} | {off}
+        | *CLS | {off}
         | *RST | :OUTP:SMOD HIMP | :ROUT:TERM FRON | :SYST:RSEN OFF | :SOUR:FUNC CURR
         | :SOUR:CURR:RANG:AUTO ON | :SENS:FUNC 'VOLT' | :SENS:FUNC 'CURR' | :SENS:VOLT:NPLC 1
         | :FORM:ELEM VOLT,CURR,STAT | {OK} | :SENS:VOLT:PROT 2 | :SENS:VOLT:PROT? -> 2.0E+00 | {OK}
@@ -112,16 +112,27 @@ def test_an_open_circuit_a_restart_and_a_stuck_switch_are_named(entry):
             pair.driver.make_safe()
 
 
-def test_the_2400_loads_nothing_once_connected_and_senses_at_the_sample():
+def test_the_2400_moves_no_relay_on_connecting_and_loads_nothing_once_safe():
     with on_twin(K2400 | {"four_wire": True}) as pair:
-        assert pair.twin.shorts
         pair.driver.connect()
+        assert pair.twin.shorts
+        pair.driver.make_safe()
         assert not pair.twin.shorts
         pair.twin.loads[1], pair.twin.sensed[1] = lambda: 10.0, lambda: 0.05
         pair.driver.set_current(0.1)
         assert pair.driver.output_voltage().value == pytest.approx(0.05, abs=310e-6)
         pair.driver.make_safe()
-        assert not pair.twin.shorts
+        assert not pair.twin.shorts and not pair.twin.opened_under_load
+
+
+def test_a_2401_stops_at_21_volts_but_can_still_be_made_safe():
+    with on_twin(K2400 | {"max_voltage": "40 V"}) as pair:
+        pair.twin.identity = pair.twin.identity.replace("2400", "2401")
+        with pytest.raises(SetupError, match="2401 gives at most 21 V"):
+            pair.driver.connect()
+        pair.twin.channels[1].on = True
+        pair.driver.seize()
+        assert not pair.twin.energised
 
 
 def test_a_6221_with_its_interlock_open_says_so():
