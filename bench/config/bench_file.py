@@ -1,6 +1,7 @@
 """A bench file: what is wired where, with limits and calibrations."""
 
 import difflib
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -9,15 +10,16 @@ from typing import Any
 from pydantic import Field
 
 from bench.config.bundled import bundled_document, bundled_names
+from bench.config.descriptions import with_description
 from bench.config.notifications import Notification
 from bench.files.document import Document, Given, document_of, read_document
 from bench.files.validation import nearest, unknown_key, validate
 from bench.methods import CATALOGUE, MEASURING_METHODS, load_method
 from bench.methods.experiment import Experiment
-from drivers.catalogue import driver_class
+from drivers.catalogue import BY_ENTRY, driver_class, driver_for, is_known, unknown_driver
 from drivers.instrument import InstrumentSettings
 from metrology.errors import InputError
-from metrology.settings import PathText, Settings
+from metrology.settings import PathText, SettingError, Settings
 from sequences.wiring import Wiring, named_instruments
 from sim.faults import Fault
 
@@ -67,10 +69,10 @@ class BenchFile:
         return self.wirings[method]
 
 
-def load_bench(path: Given, methods: bool = True) -> BenchFile:
+def load_bench(path: Given, methods: bool = True, drivers: bool = True) -> BenchFile:
     if not isinstance(path, str | PathLike):
-        return parse_bench(document_of(path, "bench file"), methods=methods)
-    return parse_bench(read_document(Path(path)), methods=methods)
+        return parse_bench(document_of(path, "bench file"), drivers, methods)
+    return parse_bench(read_document(Path(path)), drivers, methods)
 
 
 def bundled_bench(method: str) -> BenchFile:
@@ -148,11 +150,29 @@ def read_instrument(document: Document, written: Any, path: tuple[str, ...]) -> 
     if not isinstance(entry.get("driver"), str):
         raise document.error((*path, "driver"), "this key is required")
     entry["driver"] = entry["driver"].casefold()
+    if not is_known(entry["driver"]):
+        cause = unknown_driver(entry["driver"], _roles_asked_of(path[-1], document))
+        raise document.error((*path, "driver"), cause)
+    if entry["driver"] in BY_ENTRY:
+        document, entry = with_description(document, entry, path)
     try:
-        driver = driver_class(entry["driver"])
+        driver = driver_class(entry["driver"], entry)
+    except SettingError as error:
+        raise document.error((*path, *error.path), str(error)) from None
     except InputError as error:
         raise document.error((*path, "driver"), str(error)) from None
     return validate(driver.settings_type, document, entry, path)
+
+
+def _roles_asked_of(name: str, document: Document) -> set[type]:
+    """By the methods whose sections can be read."""
+    roles: set[type] = set()
+    for key, section in _section(document, document.data, ()).items():
+        with suppress(InputError):
+            if key in CATALOGUE and isinstance(method := load_method(key), Experiment):
+                wiring = validate(method.Wiring, document, section, (key,))
+                roles |= {role for _, named, role in named_instruments(wiring) if named == name}
+    return roles
 
 
 def _check_names(bench: BenchFile) -> None:
@@ -171,7 +191,9 @@ def _check_names(bench: BenchFile) -> None:
         find(fault.instrument, ("simulation", "faults", number, "instrument"))
     for method, wiring in bench.wirings.items():
         for path, name, role in named_instruments(wiring, (method,)):
-            driver = find(name, path).driver
-            if not issubclass(driver_class(driver), role):
-                cause = f"'{name}' is a {driver}, which cannot serve as {role.__name__}"
+            settings = find(name, path)
+            if not issubclass(driver_for(settings), role):
+                what = getattr(settings, "role", "") if settings.driver in BY_ENTRY else ""
+                what = f"{settings.driver} {what}".strip()
+                cause = f"'{name}' is a {what}, which cannot serve as {role.__name__}"
                 raise bench.document.error(path, cause)

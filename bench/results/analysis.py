@@ -97,7 +97,7 @@ def analyse_source(source: Path, out: Path | None, asked: Request) -> tuple[Anal
     if out:
         refuse_unfit(out, source)
     recipe = None if asked.recipe is None else load_recipe(asked.recipe)
-    bench = None if asked.bench is None else load_bench(asked.bench)
+    bench = None if asked.bench is None else load_bench(asked.bench, drivers=False)
     if source.is_dir():
         if asked.options != TableOptions():
             raise InputError(f"{_OF_A_TABLE} belong to a table")
