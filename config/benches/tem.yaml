@@ -63,17 +63,26 @@ tem:
     t2: {input: ai5, range: 0.1 V}
     t3: {input: ai6, range: 0.1 V}
     t4: {input: ai7, range: 0.1 V}
+  # How your stack is built. Results are corrected by these facts, so make them true, and delete
+  # any that you do not know: a default limit then stands in for it.
+  build:
+    module: {width: 30 mm, height: 3.6 mm, ceramic_thickness: 0.7 mm, ceramic: alumina}
+    leads: {length: 6 cm, gauge: AWG 20}  # each, from the ceramic to its sense point
+    thermocouples: {gauge: 0.25 mm, depth: 15 mm, greased: true}
+    wrap: 10 mm                  # of foam; 0 mm for a bare stack
+    overhang: 0 mm               # of plates 2 and 3 past the module, on each side
+    # screws: {count: 4, diameter: 3 mm, material: nylon}  # only those that join plates 2 and 3
+    atmosphere: air              # or nitrogen, argon, vacuum
   # Tolerances are limits: the half-widths of rectangular distributions.
   shunt: {resistance: 1 Ω, tolerance: 0.0035 %}
-  leads: {resistance: 0 mΩ, tolerance: 8 mΩ}  # between the module and the sense points
   thermocouples: {type: J, tolerance: 1.5 K, label: set 1}
   lm35: {typical: 0.2 K, tolerance: 0.5 K, slope: 0.8 %, bow: 0.18 K}
   stack:
     glass: 8.15 K/W
     glass_tolerance: 5 %
-    ceramic: 0.02 K/W
-    ceramic_tolerance: 50 %
-    grease_tolerance: 0.07 K/W   # this and the other limits of the mounting: see docs/tem.md
+    # What you have measured overrides `build`. docs/tem.md lists every such key.
+    # bypass: 2 mW/K
+    # bypass_tolerance: 1 mW/K
   gradient: {at_room: 0.1 K, growth: 0.2 %}
   limits:
     min_temperature: -25 °C
@@ -88,4 +97,4 @@ simulation:
       seebeck: 54 mV/K
       resistance: 3.47 Ω
       thermal_resistance: 3.2 K/W
-    # effects: {scale: 0}        # an ideal bench: no heat losses, contacts, hum or drift
+    # effects: {scale: 0}        # no contacts, hum or drift: only what `build` gives

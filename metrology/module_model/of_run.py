@@ -12,7 +12,6 @@ from metrology.outputs import flags_of
 from metrology.results import Point, Results
 from metrology.tem.error_sum import ErrorSum
 from metrology.tem.flags import FLAGS
-from metrology.tem.heat import face_errors
 from metrology.tem.run import PhysicalRun, RunModel
 
 MISSES = "misses_model"
@@ -67,24 +66,28 @@ def _fit(results: Results, run: PhysicalRun) -> Fit:
             points[step] = _readings(run, step)
     if not points:
         raise AnalysisError("every point is flagged" if results.points else "there is no point")
-    path = face_errors(run.apparatus, np.zeros(4), 1.0, 0.0).effects
-    effects = {cause: effect[:1] for cause, effect in path.items() if cause.source == "ceramic"}
-    return fit(points, ErrorSum(np.array([run.apparatus.stack.ceramic]), effects))
+    ceramic = ErrorSum(np.array([run.mounting.ceramic.value]))
+    run.mounting.ceramic.add_to(ceramic, "ceramic", "tolerance", np.ones(1))
+    return fit(points, ceramic)
 
 
 def _readings(run: PhysicalRun, step: str) -> ErrorSum:
-    readings, bench = run.points[step].linearised(*READINGS), run.apparatus
+    readings, mounting = run.points[step].linearised(*READINGS), run.mounting
     # The allowance for Thomson heat is for constant properties, and the model has that heat.
     effects = {c: e for c, e in readings.effects.items() if c.source != "thomson"}
-    # These lie between zero and their limit, and push the voltage the same way. Left as errors
-    # about zero they would add up to a bias, so each is taken at half its limit.
-    signs = {("wire_conduction", "all"): -1}
-    signs |= {} if bench.stack.grease else {("grease", "tolerance"): 1}
-    signs |= {} if bench.leads.resistance else {("leads", "resistance"): 1}
+    # Where nothing corrects them, these lie between zero and their limit, and push the voltage
+    # the same way. As errors about zero they would add up to a bias, so half the limit is taken.
+    one_signed = {
+        ("wire_conduction", "all"): mounting.conduction,
+        ("grease", "tolerance"): mounting.grease,
+        ("leads", "resistance"): mounting.leads,
+    }
     value = readings.value
     for cause, effect in effects.items():
-        if sign := signs.get((cause.source, cause.name)):
-            value, effects[cause] = value + sign * effect[:, 0] * 3**0.5 / 2, effect / 2
+        estimate = one_signed.get((cause.source, cause.name))
+        if estimate and estimate.is_limit and not estimate.value:
+            at_limit = effect[:, 0] * 3**0.5
+            value, effects[cause] = value + at_limit / 2, effect / 2
     return ErrorSum(value, effects)
 
 

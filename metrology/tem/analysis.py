@@ -17,7 +17,7 @@ from metrology.tem.equations import PARAMETERS
 from metrology.tem.flags import FLAGS
 from metrology.tem.heat import USUAL_DRIFT
 from metrology.tem.paper import evaluate_paper
-from metrology.tem.run import PhysicalRun, RunModel, point_readings
+from metrology.tem.run import POINT_KINDS, PhysicalRun, RunModel, point_readings
 
 _ISOTHERMAL_VOLTAGE = 5e-3  # about 0.1 K across a usual module
 
@@ -43,7 +43,7 @@ def analyse(
     paper = options.error_model == "paper"
     run = RunModel(records, apparatus) if paper else PhysicalRun(records, apparatus, drift)
     results = Results()
-    for step, group in by_step(of_kind(records, "steady", "ss", "cs")).items():
+    for step, group in by_step(of_kind(records, *POINT_KINDS)).items():
         try:
             results.points.append(_point(step, group, run, options))
         except (AnalysisError, OutOfRangeError) as error:

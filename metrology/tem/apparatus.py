@@ -19,6 +19,7 @@ from metrology.settings import (
     Voltage,
     in_units,
 )
+from metrology.tem.build import Build
 from metrology.units import ZERO_CELSIUS
 
 ROOM = 298.15
@@ -113,7 +114,8 @@ class Lm35(Scale):
 class Stack(Settings):
     glass: ThermalResistance = Field(gt=0)
     glass_tolerance: Ratio = Field(default=0.05, ge=0, lt=1)
-    ceramic: ThermalResistance = Field(gt=0)
+    ceramic: ThermalResistance = Field(default=0.031, gt=0)
+    """The default is that of 0.67 mm of alumina on a 30 mm module."""
     ceramic_tolerance: Ratio = Field(default=0.5, ge=0, lt=1)
     glass_change: PerKelvin = 0.003
     """Of its conductivity, away from 25 °C."""
@@ -124,10 +126,20 @@ class Stack(Settings):
     grease: ThermalResistance = Field(default=0.0, ge=0)
     """Between each plate and its ceramic, as far as it is known."""
     grease_tolerance: ThermalResistance = Field(default=0.07, ge=0)
+    bypass: Conductance = 0.0
+    """From plate 3 to plate 2 beside the module, as through the wrap or along screws."""
+    bypass_tolerance: Conductance = 0.006
     storage: Power = Field(default=0.025, ge=0)
     """The heat that it takes up and gives back as the chamber ripples."""
     heat_capacity: HeatCapacity = Field(default=30.0, ge=0)
-    """Between the middles of the glasses. It stores heat as fast as a recipe lets a point drift."""
+    """Between the middles of the glasses. It stores heat as fast as a point drifts."""
+
+    @property
+    def bypass_limit(self) -> float:
+        """A bypass that is written with no tolerance is good to a half, or to 1 mW/K."""
+        if self.model_fields_set & {"bypass", "bypass_tolerance"} == {"bypass"}:
+            return max(self.bypass / 2, 0.001)
+        return self.bypass_tolerance
 
 
 class Module(Settings):
@@ -172,6 +184,7 @@ class Apparatus(Settings):
     channels: Channels
     shunt: Shunt
     stack: Stack
+    build: Build = Build()
     thermocouples: Thermocouples = Thermocouples()
     lm35: Lm35 = Lm35()
     reference_scale: Scale = Scale(tolerance=0.05, slope=0.0005, bow=0.01)

@@ -1,52 +1,87 @@
 """The steady voltages, both lines and the circuit, with the errors that they have in common."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from metrology.accuracy import Accuracy
-from metrology.arrays import Array
+from metrology.arrays import Array, Numeric
 from metrology.tem.apparatus import Apparatus
 from metrology.tem.droop import Response
 from metrology.tem.error_sum import ErrorSum, bumps, root
 from metrology.tem.lines import Line
-from metrology.tem.readings import ELECTRICAL, Segment
+from metrology.tem.mounting import Estimate
+from metrology.tem.readings import ELECTRICAL, PointReadings, Segment
 
-_SHUNT, _LEADS, _LATER, _ROWS = 6, 7, 8, 10
 _CONTACT_DOUBT = 0.2  # of what the response record shows, which was taken at one temperature
 
 
+class Circuit(NamedTuple):
+    """The rows of `electrical_errors`. Each stimulus has a line: V_th, and R/R_shunt as slope."""
+
+    load: Numeric
+    across_shunt: Numeric
+    """Volts in the steady record."""
+    ss_emf: Numeric
+    ss_slope: Numeric
+    cs_emf: Numeric
+    cs_slope: Numeric
+    shunt: Numeric
+    leads: Numeric
+    """Ω."""
+    ss_moved: Numeric
+    cs_moved: Numeric
+    """How far V_th has moved since the temperatures were read."""
+
+
+_ROW = dict(zip(Circuit._fields, np.eye(len(Circuit._fields)), strict=True))
+
+
+def _line_rows(stimulus: str) -> Array:
+    """Takes a line's two coefficients to their rows."""
+    return np.column_stack([_ROW[f"{stimulus}_emf"], _ROW[f"{stimulus}_slope"]])
+
+
 def electrical_errors(
-    steady: Segment, lines: dict[str, Line], apparatus: Apparatus, response: Response
+    point: PointReadings,
+    lines: dict[str, Line],
+    apparatus: Apparatus,
+    response: Response,
+    leads: Estimate,
 ) -> ErrorSum:
-    """The steady load and shunt voltages; V_th and R/R_shunt of each line; shunt and leads in Ω;
-    and for each line, how far V_th has moved since the temperatures were read."""
-    shunt, leads, unit = apparatus.shunt, apparatus.leads, np.eye(_ROWS)
-    held = [steady.mean(channel) for channel in ELECTRICAL]
-    coefficients = [
-        line.coefficients - line.per_contact * (response.contacts or 0.0) for line in lines.values()
-    ]
-    errors = ErrorSum(
-        np.concatenate([held, *coefficients, [shunt.resistance, leads.resistance, 0.0, 0.0]])
-    )
-    for row, channel in enumerate(ELECTRICAL):
-        _add_board(errors, row, steady, lines, apparatus)
-        errors.spread("electrical_noise", channel, unit[row] * steady.noise(channel), "point")
+    steady, shunt = point.steady, apparatus.shunt
+    load, across_shunt = steady.mean("load"), steady.mean("shunt")
+    errors = ErrorSum(_ROW["load"] * load + _ROW["across_shunt"] * across_shunt)
+    errors.value += _ROW["shunt"] * shunt.resistance + _ROW["leads"] * leads.value
+    for channel, row in zip(ELECTRICAL, (_ROW["load"], _ROW["across_shunt"]), strict=True):
+        _add_board(errors, channel, row, steady, lines, apparatus)
+        errors.spread("electrical_noise", channel, row * steady.noise(channel), "point")
     contacts = apparatus.module.contacts
     if response.contacts is not None:
         contacts = apparatus.module.contacts_tolerance + _CONTACT_DOUBT * abs(response.contacts)
-    for n, (name, line) in enumerate(lines.items()):
-        into = unit[:, 2 + 2 * n : 4 + 2 * n]
+    at_steady = np.array([1.0, across_shunt])
+    for name, line in lines.items():
+        into, moved_row = _line_rows(name), _ROW[f"{name}_moved"]
+        errors.value += into @ (line.coefficients - line.per_contact * (response.contacts or 0.0))
+        errors.limit("contacts", "dispersion", into @ line.per_contact * contacts, "run")
+        moved = line.coefficients @ at_steady - load
+        if point.trend:  # a drifting point: the move is taken off, with the line's errors in it
+            errors.value += moved_row * moved
+            into = into + np.outer(moved_row, at_steady)
+            for channel, per_volt in zip(ELECTRICAL, (-1.0, line.coefficients[1]), strict=True):
+                noise = per_volt * steady.noise(channel)
+                errors.spread("electrical_noise", channel, moved_row * noise, "point")
+        else:
+            variance = at_steady @ (line.covariance + line.hum_covariance) @ at_steady
+            beyond_noise = max(moved**2 - variance, 0.0) ** 0.5
+            errors.spread("storage", f"{name}_later", moved_row * beyond_noise, "point")
         errors.spread("electrical_noise", name, into @ root(line.covariance), "point")
         errors.spread("hum", name, into @ root(line.hum_covariance), "point")
         errors.limit("droop", name, into @ line.droop_limit, "run")
         errors.limit("amplifier", name, into @ line.skew_limit)
-        errors.limit("contacts", "dispersion", into @ line.per_contact * contacts, "run")
-        at_steady = np.array([1.0, held[1]])
-        noise = at_steady @ (line.covariance + line.hum_covariance) @ at_steady
-        moved = max((held[0] - line.coefficients @ at_steady) ** 2 - noise, 0.0) ** 0.5
-        errors.spread("storage", f"{name}_later", unit[_LATER + n] * moved, "point")
-    errors.limit("shunt", "tolerance", unit[_SHUNT] * shunt.resistance * shunt.tolerance)
-    errors.limit("shunt_heating", "each_watt", unit[_SHUNT] * shunt.heating * held[1] ** 2)
-    errors.limit("leads", "resistance", unit[_LEADS] * leads.tolerance, "run")
+    errors.limit("shunt", "tolerance", _ROW["shunt"] * shunt.resistance * shunt.tolerance)
+    errors.limit("shunt_heating", "each_watt", _ROW["shunt"] * shunt.heating * across_shunt**2)
+    leads.add_to(errors, "leads", "resistance", _ROW["leads"])
     return errors
 
 
@@ -54,27 +89,39 @@ def add_leg_warming(
     errors: ErrorSum, lines: dict[str, Line], apparatus: Apparatus, theta: float
 ) -> None:
     """A sweep's Joule heat is less than the steady current's, so the legs cool and R falls."""
-    for n, line in enumerate(lines.values()):
+    for name, line in lines.items():
         watts = line.coefficients[1] / apparatus.shunt.resistance
         effect = line.per_warming * watts * theta * apparatus.module.self_heating
-        errors.limit(
-            "self_heating", "legs", np.eye(_ROWS)[:, 2 + 2 * n : 4 + 2 * n] @ effect, "run"
-        )
+        errors.limit("self_heating", "legs", _line_rows(name) @ effect, "run")
+
+
+def add_drift_of_resistance(
+    errors: ErrorSum, point: PointReadings, apparatus: Apparatus, rate: float
+) -> None:
+    """The module warms by `rate`, in K/s, between the steady record and its stimuli."""
+    for name, segments in (("ss", [point.small_signal]), ("cs", point.sweeps)):
+        later = np.mean([segment.start for segment in segments]) - point.steady.start
+        share = apparatus.module.self_heating * rate * later
+        errors.limit("storage", "resistance", _ROW[f"{name}_slope"] * errors.value * share, "point")
 
 
 def _add_board(
-    errors: ErrorSum, row: int, steady: Segment, lines: dict[str, Line], apparatus: Apparatus
+    errors: ErrorSum,
+    channel: str,
+    row: Array,
+    steady: Segment,
+    lines: dict[str, Line],
+    apparatus: Apparatus,
 ) -> None:
-    channel, board, length = ELECTRICAL[row], apparatus.board, apparatus.nonlinearity_length
+    board, length = apparatus.board, apparatus.nonlinearity_length
     accuracy, source = steady.accuracy[channel], f"daq_{channel}"
-    held = _shapes(np.array([steady.mean(channel)]), accuracy, length)
-    effect = np.zeros((_ROWS, held.shape[1]))
-    effect[row] = held[0]
-    for n, line in enumerate(lines.values()):
-        volts, as_load_error = (line.shunt, -line.coefficients[1]) if row else (line.load, 1.0)
-        effect[2 + 2 * n : 4 + 2 * n] = (
-            as_load_error * line.weights @ _shapes(volts, accuracy, length)
-        )
+    effect = np.outer(row, _shapes(np.array([steady.mean(channel)]), accuracy, length))
+    for name, line in lines.items():
+        volts, as_load_error = line.load, 1.0
+        if channel == "shunt":
+            volts, as_load_error = line.shunt, -line.coefficients[1]
+        in_line = as_load_error * line.weights @ _shapes(volts, accuracy, length)
+        effect += _line_rows(name) @ in_line
     gain, offset = effect[:, 0], effect[:, 1]
     errors.limit(source, "gain", gain * accuracy.gain)
     errors.limit(source, "offset", offset * accuracy.offset)

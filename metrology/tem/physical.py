@@ -10,46 +10,55 @@ from metrology.errors import AnalysisError
 from metrology.results import Quantity
 from metrology.tem.apparatus import Apparatus
 from metrology.tem.droop import Response
-from metrology.tem.electrical import add_leg_warming, electrical_errors
+from metrology.tem.electrical import (
+    Circuit,
+    add_drift_of_resistance,
+    add_leg_warming,
+    electrical_errors,
+)
 from metrology.tem.equations import UNITS, Faces, module_parameters
 from metrology.tem.error_sum import ErrorSum, stacked
-from metrology.tem.heat import conductances, face_errors
+from metrology.tem.heat import Heat, conductances, face_errors
 from metrology.tem.hum import Hum
 from metrology.tem.lines import Line, fit_stimulus
 from metrology.tem.plates import Thermometry
-from metrology.tem.readings import PointReadings
+from metrology.tem.readings import PLATES, PointReadings
 from metrology.uncertainty import Input, evaluate, normal, rectangular
 
 _OWN_SHAPE = 0.03  # of an output's variance; rectangular errors below it are pooled as normal ones
 _NEGLIGIBLE = 0.003  # of u
-_STEP = 1e-20
+_STEP = 1e-20  # imaginary: it gives slopes with no loss of digits
+_HEAT_BEGINS = len(PLATES)
+_CIRCUIT_BEGINS = _HEAT_BEGINS + len(Heat._fields)
 
 
 def outputs(inputs: Any) -> dict[str, Numeric]:
-    """From plates, conductances, `face_errors` and `electrical_errors`, in that order."""
-    t1, t2, t3, t4, cold_glass, hot_glass, path, unseen_cold, unseen_hot, *electrical = inputs
-    load, across_shunt, *lines, shunt, leads, ss_moved, cs_moved = electrical
-    absorbed, emitted = (t1 - t2) * cold_glass, (t3 - t4) * hot_glass
-    cold, hot = t2 - absorbed * path, t3 + emitted * path
-    faces, current = (
-        Faces(cold, hot, absorbed + unseen_cold, emitted + unseen_hot),
-        across_shunt / shunt,
+    """`inputs` has a row for each of the four plates, then those of `Heat`, then of `Circuit`."""
+    t1, t2, t3, t4 = inputs[:_HEAT_BEGINS]
+    heat, circuit = Heat(*inputs[_HEAT_BEGINS:_CIRCUIT_BEGINS]), Circuit(*inputs[_CIRCUIT_BEGINS:])
+    absorbed, emitted = (t1 - t2) * heat.cold_sensor, (t3 - t4) * heat.hot_sensor
+    faces = Faces(
+        cold=t2 - absorbed * heat.path,
+        hot=t3 + emitted * heat.path,
+        absorbed=absorbed + heat.unseen_cold,
+        emitted=emitted + heat.unseen_hot,
     )
-    found = {"t_cold": cold, "delta_t": faces.delta, "current": current}
-    for stimulus, (seebeck_voltage, slope), moved in (
-        ("ss", lines[:2], ss_moved),
-        ("cs", lines[2:], cs_moved),
+    current = circuit.across_shunt / circuit.shunt
+    voltage = circuit.load - circuit.leads * current
+    found = {"t_cold": faces.cold, "delta_t": faces.delta, "current": current}
+    for stimulus, emf, slope, moved in (
+        ("ss", circuit.ss_emf, circuit.ss_slope, circuit.ss_moved),
+        ("cs", circuit.cs_emf, circuit.cs_slope, circuit.cs_moved),
     ):
-        at_steady = module_parameters(
-            faces, current, slope * shunt - leads, seebeck_voltage - moved
-        )
+        resistance = slope * circuit.shunt - circuit.leads
+        at_steady = module_parameters(faces, current, resistance, emf - moved)
         found |= {f"{stimulus}.{name}": value for name, value in at_steady.items()}
-        found[f"{stimulus}.seebeck_voltage"] = seebeck_voltage
+        found[f"{stimulus}.seebeck_voltage"] = emf
     return found | {
-        "imbalance": faces.emitted - faces.absorbed - (load - leads * current) * current,
+        "imbalance": faces.emitted - faces.absorbed - voltage * current,
         "disagreement": found["ss.resistance"] - found["cs.resistance"],
-        "voltage": load - leads * current,
-        "open_circuit": lines[2] - cs_moved,
+        "voltage": voltage,
+        "open_circuit": circuit.cs_emf - circuit.cs_moved,
         "heat": (faces.emitted + faces.absorbed) / 2,
         "t1": t1,
         "t4": t4,
@@ -82,27 +91,33 @@ class PhysicalPoint:
         response: Response,
         drift: float,
     ) -> "PhysicalPoint":
-        hum = Hum.measure(point.steady)
+        hum, mounting = Hum.measure(point.steady), thermometry.mounting
         lines = fit_lines(point, hum, response)
-        electrical = electrical_errors(point.steady, lines, apparatus, response)
-        plates, matched = thermometry.temperatures(point.steady)
-        glasses = conductances(apparatus.stack, plates[:2].mean(), plates[2:].mean())
-        values = [
-            plates,
-            glasses.value,
-            face_errors(apparatus, plates, 1.0, drift).value,
-            electrical.value,
-        ]
+        tips, matched = thermometry.temperatures(point.steady)
+        plates = mounting.tips_to_plates @ tips
+        delta_t = float(plates[2] - plates[1])
+        leads = mounting.leads_at(air=plates[0], hot_face=plates[2])
+        electrical = electrical_errors(point, lines, apparatus, response, leads)
+        rates = thermometry.rates(point.trend) if point.trend else None
+        if rates is not None:
+            add_drift_of_resistance(electrical, point, apparatus, float(rates[1:3].mean()))
+        glasses = conductances(apparatus.stack, mounting, plates[:2].mean(), plates[2:].mean())
+
+        def faces(theta: float) -> ErrorSum:
+            return face_errors(
+                apparatus, mounting, delta_t, theta, drift if rates is None else rates
+            )
+
+        # Θ sets the size of some errors, and the values do not depend on it.
+        values = [plates, glasses.value, faces(theta=1.0).value, electrical.value]
         with np.errstate(all="ignore"):
             first = outputs(np.concatenate(values))
         if not np.isfinite(list(first.values())).all() or not first["cs.thermal_resistance"]:
             raise AnalysisError("its plates show no temperature difference")
         theta = abs(first["cs.thermal_resistance"])
         add_leg_warming(electrical, lines, apparatus, theta)
-        temperatures = thermometry.errors(plates, matched, point.steady, theta)
-        inputs = stacked(
-            [temperatures, glasses, face_errors(apparatus, plates, theta, drift), electrical]
-        )
+        temperatures = thermometry.errors(tips, matched, point.steady, theta)
+        inputs = stacked([temperatures, glasses, faces(theta), electrical])
         return cls(point, hum, bool(matched.all()), inputs, {n: float(v) for n, v in first.items()})
 
     def values(self) -> dict[str, float]:

@@ -12,12 +12,15 @@ from metrology.sensors.thermocouple import thermocouple
 from metrology.tem.apparatus import BOW_SPAN, ROOM, Apparatus
 from metrology.tem.error_sum import ErrorSum, bumps, root
 from metrology.tem.matching import Matching, Node, raw_plates
+from metrology.tem.mounting import Mounting
 from metrology.tem.readings import PLATES, Segment
 
 _DRIFT_TIME = 3 * 3600.0  # s over which terminals and board keep their temperature
-_RIPPLE_LENGTH, _TOLERANCE_LENGTH = 12.0, 60.0  # K over which such errors of a thermocouple last
-_RIPPLES, _TOLERANCES = (np.arange(210.0, 451.0, k) for k in (_RIPPLE_LENGTH, _TOLERANCE_LENGTH))
-_UNEQUAL_WIRES = 0.3  # of their conduction
+_RIPPLE_LENGTH = 12.0  # K over which a thermocouple's irregularity lasts
+_TOLERANCE_LENGTH = 60.0  # K over which its unmatched error lasts
+_RIPPLES = np.arange(210.0, 451.0, _RIPPLE_LENGTH)
+_TOLERANCES = np.arange(210.0, 451.0, _TOLERANCE_LENGTH)
+_UNEQUAL_WIRES = 0.5  # of the doubt of their conduction: no two sit alike in their holes
 _NOT_QUITE_STILL = 0.03  # K; of each plate in a closing check
 _EYE = np.eye(len(PLATES))
 
@@ -34,6 +37,7 @@ class Thermometry:
         self, records: Sequence[Record], apparatus: Apparatus, matching: Matching | None
     ) -> None:
         self._apparatus, self._matching = apparatus, matching
+        self.mounting = Mounting.of(apparatus)
         self._law = thermocouple(apparatus.thermocouples.type)
         own = [
             r for r in of_kind(records, "steady", "matching", "closing") if not r.meta.get("reused")
@@ -44,12 +48,17 @@ class Thermometry:
         self._epochs = _DRIFT_TIME * np.unique(near)
 
     def temperatures(self, steady: Segment) -> tuple[Array, Array]:
-        """Their values, and 1 for each that the matching covers."""
+        """Those of the thermocouples' tips, and 1 for each that the matching covers."""
         raw = raw_plates({name: steady.mean(name) for name in steady.volts}, self._law.letter)
         return self._matching.correct(raw) if self._matching else (raw, np.zeros(len(PLATES)))
 
+    def rates(self, trend: Segment) -> Array:
+        """K/s by which each plate warms. A thermocouple's own error is far too small to count."""
+        tips = raw_plates(trend.volts, self._law.letter)
+        return np.asarray(self.mounting.tips_to_plates @ np.polyfit(trend.time, tips.T, 1)[0])
+
     def errors(self, plates: Array, matched: Array, steady: Segment, theta: float) -> ErrorSum:
-        """At an operating point, of a module whose thermal resistance is about `theta`."""
+        """From the tips' temperatures, beside a module of a thermal resistance near `theta`."""
         errors, stated = ErrorSum(plates), self._apparatus.thermocouples
         junction = lm35.temperature(steady.mean("cold_junction"))
         per_volt = 1 / self._law.sensitivity(plates)
@@ -59,18 +68,18 @@ class Thermometry:
         errors.spread("flicker", "point", np.diag(stated.flicker * per_volt), "point")
         junction_noise = per_junction * steady.noise("cold_junction") / lm35.SENSITIVITY
         errors.spread("cold_junction", "noise", junction_noise, "point")
-        # Plate 1 carries the least heat, so it stands for the air.
-        towards_air = plates[0] - plates
-        drawn = towards_air * stated.conduction
-        errors.limit("wire_conduction", "all", drawn, "run")
-        errors.limit("wire_conduction", "each", np.diag(drawn * _UNEQUAL_WIRES), "run")
-        errors.limit("inhomogeneity", "each", np.diag(towards_air * stated.inhomogeneity), "run")
         self._add_changes(errors, plates, matched, steady)
         if not matched.all():
             self._add_tolerances(errors, steady, per_volt, per_junction, 1 - matched)
         if self._matching and matched.any():
             self._add_scale(errors, self._matching, matched)
             self._add_gradient(errors, theta, matched)
+        to_plates, conduction = self.mounting.tips_to_plates, self.mounting.conduction
+        errors = errors.through(to_plates, to_plates @ plates)
+        over_air = plates - plates[0]  # plate 1 carries the least heat, so it stands for the air
+        conduction.add_to(errors, "wire_conduction", "all", over_air)
+        conduction.add_to(errors, "wire_conduction", "each", np.diag(over_air * _UNEQUAL_WIRES))
+        errors.limit("inhomogeneity", "each", np.diag(over_air * stated.inhomogeneity), "run")
         return errors
 
     def closing(self, record: Record) -> ErrorSum | None:

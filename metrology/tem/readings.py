@@ -13,7 +13,8 @@ PLATES = ("t1", "t2", "t3", "t4")
 """Thermocouples from the cold-side sink to the hot-side sink. The module is between 2 and 3."""
 ELECTRICAL = ("load", "shunt")
 CHANNELS = (*ELECTRICAL, "ambient", "cold_junction", *PLATES)
-_BLOCK, _FEWEST_BLOCKS = 0.1, 4  # s: whole cycles of both 50 and 60 Hz
+_BLOCK = 0.1  # s: whole cycles of both 50 and 60 Hz
+_FEWEST_BLOCKS = 4
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ class PointReadings:
     steady: Segment
     small_signal: Segment
     sweeps: tuple[Segment, ...]
+    trend: Segment | None = None
+    """The looks before the steady record, if the point was measured while it still drifted."""
 
 
 @dataclass(frozen=True)

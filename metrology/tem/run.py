@@ -17,13 +17,15 @@ from metrology.tem.droop import UNIDENTIFIED, Response, identify
 from metrology.tem.error_sum import ErrorSum, stacked
 from metrology.tem.heat import CALIBRATED, USUAL_DRIFT, conductances
 from metrology.tem.matching import Matching
+from metrology.tem.mounting import Mounting
 from metrology.tem.physical import PhysicalPoint
 from metrology.tem.plates import Thermometry
 from metrology.tem.readings import Constants, PointReadings, Segment
 from metrology.tem.suspects import suspect_steps
 
+POINT_KINDS = ("trend", "steady", "ss", "cs")
 _JOINTS = 0.02  # by which its two greased joints may lower a glass's conductance
-_USELESS = 0.2
+_USELESS = 0.2  # relative u of ZT
 _DRIFTS = ("terminal_drift", "thermocouple_drift")
 
 
@@ -51,7 +53,7 @@ class RunModel:
             bench.shunt.resistance,
             bench.shunt.tolerance,
             bench.stack.glass,
-            bench.stack.ceramic,
+            Mounting.of(bench).ceramic.value,
         )
 
 
@@ -74,6 +76,7 @@ class PhysicalRun(RunModel):
         self.warnings: list[str] = []
         self.details: dict[str, Any] = {}
         self._thermometry = Thermometry(self.records, self.apparatus, self.matching)
+        self.mounting = self._thermometry.mounting
         self._read_points()
         self._close()
         self._calibrate()
@@ -82,7 +85,7 @@ class PhysicalRun(RunModel):
 
     def _read_points(self) -> None:
         stills = life.still_channels(self.records)
-        for step, group in by_step(of_kind(self.records, "steady", "ss", "cs")).items():
+        for step, group in by_step(of_kind(self.records, *POINT_KINDS)).items():
             try:
                 readings = point_readings(group)
                 if step in stills:
@@ -174,15 +177,16 @@ class PhysicalRun(RunModel):
         checks = replace(checks, noise=checks.noise * max(1.0, chi_square / len(rows)))
         adjustment = Adjustment(checks, CALIBRATED, "heat_calibration")
         self._adjust(adjustment)
-        at_room, warmer = (
-            conductances(self.apparatus.stack, kelvin, kelvin) for kelvin in (ROOM, ROOM + 1)
-        )
+        stack = self.apparatus.stack
+        at_room = conductances(stack, self.mounting, ROOM, ROOM)
+        warmer = conductances(stack, self.mounting, ROOM + 1, ROOM + 1)
         fitted = adjustment.apply(stacked([at_room, warmer]))
-        slopes = np.array([[1, 0, 0, 0], [0, 1, 0, 0], np.array([0, -1, 0, 1]) / at_room.value[1]])
+        cold, hot, _, hot_when_warmer = np.eye(len(fitted.value))
+        slopes = np.array([cold, hot, (hot_when_warmer - hot) / at_room.value[1]])
         fitted = fitted.through(slopes, slopes @ fitted.value)
         # A loss only adds to the glass, so a lower conductance is a bad joint or a wrong label.
-        least = at_room.value * (1 - self.apparatus.stack.glass_tolerance - _JOINTS)
-        if not adjustment.plausible or (fitted.value + LIMIT * fitted.u)[:2].min() < least.min():
+        least = (1 - stack.glass_tolerance - _JOINTS) / stack.glass
+        if not adjustment.plausible or (fitted.value + LIMIT * fitted.u)[:2].min() < least:
             for step in steps:
                 self.flags[step].add("energy_balance")
         named = zip(
@@ -234,7 +238,11 @@ def point_readings(records: Sequence[Record]) -> PointReadings:
     }
     if missing := [kind for kind, found in segments.items() if not found]:
         raise AnalysisError(f"it has no '{missing[0]}' segment")
-    return PointReadings(segments["steady"][-1], segments["ss"][-1], tuple(segments["cs"]))
+    trends = of_kind(records, "trend")
+    trend = Segment.from_record(trends[-1]) if trends else None
+    if trend and not np.ptp(trend.time):
+        raise AnalysisError("its 'trend' segment spans no time")
+    return PointReadings(segments["steady"][-1], segments["ss"][-1], tuple(segments["cs"]), trend)
 
 
 def _measured_shunt(record: Record, stated: Shunt) -> Shunt:

@@ -78,13 +78,19 @@ class Controller:
             limit = f"{limit} allows no nearer than {reached}"
         return Lock(locked, settled, limit)
 
-    def hold(self, seconds: float) -> None:
-        """Let time pass with the current locked and the chamber still steered."""
-        session = self._session
+    def hold(self, seconds: float) -> list[dict[str, float]]:
+        """Let time pass with the current locked and the chamber still steered.
+
+        Returns the time and the volts of each look.
+        """
+        session, looks = self._session, []
         end = session.time + seconds
         while end - session.time > self._recipe.control.period:
-            self._steer(session.tick())
+            levels = session.tick()
+            looks.append({"time": session.time, **self._rig.last_look})
+            self._steer(levels)
         session.wait(end - session.time)
+        return looks
 
     def _is_late(self) -> bool:
         settling = self._recipe.settling

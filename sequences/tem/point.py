@@ -85,7 +85,7 @@ class Points:
             lock = controller.settle()
             session.phase("holding")
             flowing = session.look()["current"]
-            controller.hold(recipe.steady.hold)
+            looks = controller.hold(recipe.steady.hold)
             board = rig.board_state(session)
             samples, rate = recipe.steady.samples, recipe.steady.rate
             scan = session.insist(partial(rig.daq.acquire, rig.inputs, samples, rate))
@@ -106,7 +106,16 @@ class Points:
         elif not lock.settled:
             chamber = f"the chamber moves by {self._chamber.model.describe()}"
             session.event("not_settled", f"{title}: {miss:.2f} K off at the time-out; {chamber}")
+        if recipe.steady.follow_drift:
+            self._record_trend(looks)
         return rig.record(session, "steady", scan, {}, meta), flowing
+
+    def _record_trend(self, looks: list[dict[str, float]]) -> None:
+        if len(looks) < 2:
+            raise StepError("the hold was too short to show how the plates drift")
+        columns = {name: [look[name] for look in looks] for name in looks[0]}
+        columns["time"] = [time - looks[0]["time"] for time in columns["time"]]
+        self._session.record("trend", columns, {"accuracy": self._rig.accuracy()}, [self._rig.daq])
 
     def _compare_with_earlier(self, records: list[Record]) -> None:
         """A sudden fault costs the point. One that creeps is told, and the analysis flags it."""

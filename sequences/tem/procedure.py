@@ -31,7 +31,7 @@ class TemProcedure(Procedure):
     ) -> None:
         self.period = recipe.control.period
         self._rig = rig = TemRig(wiring, equipment)
-        rig.follows_zeros = recipe.analysis.error_model == "physical"  # as the analysis does
+        rig.corrects = recipe.analysis.error_model == "physical"  # as the analysis does
         check_ranges(rig)
         check_recipe(recipe, rig)
         signal = waveforms.sized_for(recipe.small_signal, wiring.shunt.resistance, rig.max_current)

@@ -21,6 +21,7 @@ from sequences.settling import Criterion
 
 FASTEST_RATE = 50e3
 _MOST_SAMPLES = 100_000
+_FEWEST_LOOKS = 5  # that show a drift
 
 
 class Adaptable(Settings):
@@ -47,6 +48,8 @@ class PointSettling(Criterion, Adaptable):
 class Steady(Settings):
     hold: Duration = Field(default=60.0, ge=0)
     """From locking the current to the record."""
+    follow_drift: bool = False
+    """Record the plates through the hold, so that the analysis can correct for their drift."""
     samples: int = Field(default=1600, ge=2, le=_MOST_SAMPLES)
     rate: Frequency = Field(default=1000.0, ge=10, le=5000)
 
@@ -123,4 +126,13 @@ class TemRecipe(Recipe):
                     raise SettingError((key, n), "must be at least 1 K")
                 if any(abs(value - earlier) < 0.01 for earlier in values[:n]):
                     raise SettingError((key, n), "is repeated")
+        return self
+
+    @model_validator(mode="after")
+    def _can_follow_the_drift(self) -> Self:
+        shortest = _FEWEST_LOOKS * self.control.period
+        if self.steady.follow_drift and self.steady.hold < shortest:
+            raise SettingError(
+                ("steady", "hold"), f"must be {shortest:g} s or more for follow_drift"
+            )
         return self

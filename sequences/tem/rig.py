@@ -14,14 +14,16 @@ from metrology.errors import OutOfRangeError
 from metrology.records import Record
 from metrology.sensors import lm35
 from metrology.tem.board import zero_drift
-from metrology.tem.equations import faces_from_plates
+from metrology.tem.equations import Faces, faces_from_plates
 from metrology.tem.matching import Matching, raw_plates
+from metrology.tem.mounting import Mounting
 from metrology.tem.readings import PLATES
 from sequences.equipment import Equipment
 from sequences.session import Session
 from sequences.tem.wiring import TemWiring
 
-LOOK_SAMPLES, LOOK_RATE = 100, 1000.0  # 0.1 s, which cancels both 50 and 60 Hz
+LOOK_RATE = 1000.0  # S/s
+LOOK_SAMPLES = 100  # 0.1 s, which cancels both 50 and 60 Hz
 HEADROOM = 3.0
 """Kelvins between any set point and an interlock, for overshoot and the sensors' tolerance."""
 _USABLE = 0.95  # of an electrical limit; the rest is for gain errors and overshoot
@@ -40,7 +42,10 @@ class TemRig:
         """Mean volts by channel, as read."""
         self.commanded = 0.0
         """The current that was last asked for."""
-        self.follows_zeros = True
+        self.corrects = True
+        """Whether levels are corrected for zeros and mounting, as the results will be."""
+        self.mounting = Mounting.of(wiring)
+        self._tips_to_plates = self.mounting.tips_to_plates
         self._zero_drift: dict[str, float] = {}
 
     @property
@@ -97,7 +102,7 @@ class TemRig:
         state: dict[str, Any] = {}
         if None not in zeros.values():
             state["zeros"] = {each.name: zeros[each.range] for each in self.inputs}
-        if "zeros" in state and self.follows_zeros:
+        if "zeros" in state and self.corrects:
             self._zero_drift = zero_drift(session.journal.records("board"), state["zeros"])
         if (kelvin := session.insist(self.daq.board_temperature)) is not None:
             state["board_temperature"] = kelvin
@@ -114,9 +119,8 @@ class TemRig:
         except OutOfRangeError as error:
             worst = max(PLATES, key=lambda plate: abs(volts[plate]))
             raise ReadingError(self.daq.name, f"{worst} or the cold junction: {error}") from None
-        temperatures = (self.matching.correct(plates)[0] if self.matching else plates).tolist()
-        stack = self.wiring.stack
-        faces = faces_from_plates(temperatures, stack.glass, stack.glass, stack.ceramic)
+        tips = self.matching.correct(plates)[0] if self.matching else plates
+        faces = self._faces(tips)
         return {
             "t_cold": faces.cold,
             "delta_t": faces.delta,
@@ -124,8 +128,16 @@ class TemRig:
             "voltage": volts["load"],
             "ambient": lm35.temperature(volts["ambient"]),
             "cold_junction": lm35.temperature(volts["cold_junction"]),
-            **dict(zip(PLATES, temperatures, strict=True)),
+            **dict(zip(PLATES, tips.tolist(), strict=True)),
         }
+
+    def _faces(self, tips: Array) -> Faces:
+        mounting, glass = self.mounting, self.wiring.stack.glass
+        if not self.corrects:
+            return faces_from_plates(tips.tolist(), glass, glass, mounting.ceramic.value)
+        cold, hot = mounting.sensors
+        plates = (self._tips_to_plates @ tips).tolist()
+        return faces_from_plates(plates, 1 / cold, 1 / hot, mounting.path)
 
     def play(self, session: Session, kind: str, amperes: Array, rate: float, **meta: Any) -> Record:
         """Play a waveform, go back to its first value, and record it."""

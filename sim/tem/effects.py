@@ -22,10 +22,13 @@ Conductance = Annotated[float, in_units("W/K")]
 
 
 class Effects(Settings):
-    """Sizes are for 30 mm plates. No analysis reads them."""
+    """Sizes are for 30 mm plates. No analysis reads them.
+
+    Where `tem.build` gives an effect's geometry, that sets its size, unless it is written here.
+    """
 
     scale: Factor = Field(default=1.0, ge=0, le=5)
-    """Multiplies every size. With 0 the bench is ideal."""
+    """Multiplies every size here, but none that `tem.build` sets."""
     mains: Frequency | None = Field(default=None, ge=10, le=500)
     """Left out, each seed has 50 or 60 Hz."""
 
@@ -57,12 +60,15 @@ class Effects(Settings):
     """Amplitude of the fundamental on the shunt and the load. Other channels get 0.3 %."""
     amplifier_lag: Duration = Field(default=50e-6, ge=0, le=2e-3)
     """Its time constant."""
+    bypass: Conductance = Field(default=0.0, ge=0)
+    """From plate 3 to plate 2, beside the module."""
 
     def scaled(self, factors: float | list[float]) -> Self:
         """With each size multiplied, and `scale` taken into them."""
         each = (self.scale * np.broadcast_to(factors, len(SIZES))).tolist()
         sizes = {name: getattr(self, name) * by for name, by in zip(SIZES, each, strict=True)}
-        return self.model_copy(update={**sizes, "scale": 1.0})
+        # Unlike a copy, this remembers which sizes the bench file wrote.
+        return self.model_construct(set(self.model_fields_set), **sizes, mains=self.mains)
 
     def drawn(self, draw: np.random.Generator) -> Self:
         """Another bench: each effect anywhere from nothing to twice its size."""

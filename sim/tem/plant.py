@@ -14,17 +14,18 @@ from metrology.sensors.thermocouple import thermocouple
 from metrology.tem.apparatus import Apparatus
 from sim.faults import SENSOR_KINDS, THERMOMETER_KINDS
 from sim.tem.air import Air
+from sim.tem.as_built import AsBuilt
 from sim.tem.room import CHANNELS, ELECTRICAL, PLATES, Room
 from sim.tem.sensors import ImperfectThermocouple, ImperfectThermometer, WarmingShunt
 from sim.tem.settings import TemPlantSettings
-from sim.tem.stack import PLATE_NODES, StackNetwork
+from sim.tem.stack import HOT_FACE, PLATE_NODES, StackNetwork
 from sim.terminals import Waveform
 from sim.twins.daq.amplifier import AmplifierTwin
 from sim.world import Plant, World
 
-_LONGEST_STEP = 5.0
+_LONGEST_STEP = 5.0  # s
 _OPEN_VOLTS = 11.0  # a floating input drifts to the rail
-_FASTEST_AMPLIFIER = 1e-6
+_FASTEST_AMPLIFIER = 1e-6  # s
 _CHAMBER_ENDS = 233.0, 453.0  # K; as far as a chamber can run away
 _PLATES = dict(zip(PLATES, PLATE_NODES, strict=True))
 _THERMOMETERS = ("t3", "t1", "t2", "t4", "ambient", "cold_junction")
@@ -56,20 +57,23 @@ class TemPlant(Plant):
         self._settings, self._twins, self._world = settings, twins, world
         # The order of the draws from "tem" is fixed: a stored run must resume on the same sensors.
         draw, built = world.errors("tem"), world.errors("tem/mounting")
-        effects = settings.effects.scaled(1.0)
+        self._build = AsBuilt(apparatus, settings.effects.scaled(1.0), world.errors("tem/build"))
+        effects, stack, sleeve = self._build.effects, self._build.stack, self._build.sleeve
         self._air = Air(settings, apparatus.gradient, draw)
-        self._stack = StackNetwork(settings, effects, apparatus.stack, draw, built)
+        self._stack = StackNetwork(settings, effects, stack, draw, built, sleeve)
         self._shunt = WarmingShunt(apparatus.shunt, effects, draw, built)
         self._law = thermocouple(apparatus.thermocouples.type)
         stated = apparatus.thermocouples
         self._couples = {
-            plate: ImperfectThermocouple(stated, effects, draw, built) for plate in PLATES
+            plate: ImperfectThermocouple(stated, effects, draw, built, tip)
+            for plate, tip in zip(PLATES, self._build.tips or [None] * len(PLATES), strict=True)
         }
-        self._ambient, self._junction = (ImperfectThermometer(apparatus.lm35, draw) for _ in "aj")
+        self._ambient = ImperfectThermometer(apparatus.lm35, draw)
+        self._junction = ImperfectThermometer(apparatus.lm35, draw)
         self._probe = ImperfectThermometer(apparatus.reference_scale, draw)
         self._room = Room(settings.room, effects, world.errors("tem/room"))
         self._at_terminals = self._law.sensitivity(settings.room)
-        self._leads = apparatus.leads.resistance
+        self._leads = self._build.leads(settings.room, settings.room)
         self._channels = {channel.input: name for name, channel in apparatus.channels}
         self._polarity = -1 if "module" in settings.reversed else 1
         self._time = world.clock.now()
@@ -99,6 +103,7 @@ class TemPlant(Plant):
             self._air.step(seconds, self._time, self._chamber_heads_for())
             self._stack.step(seconds, self._air.at_sinks, self._polarity * current)
             self._shunt.step(seconds, current)
+            self._leads = self._build.leads(self._air.temperature, self._stack.nodes.item(HOT_FACE))
 
     def _chamber_heads_for(self) -> Any:
         chamber, stated = self._twins.chamber, self._settings.chamber

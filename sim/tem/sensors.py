@@ -8,8 +8,9 @@ from metrology.arrays import Numeric
 from metrology.tem.apparatus import BOW_SPAN, ROOM, Scale, Shunt, Thermocouples
 from sim.tem.effects import Effects
 
-_MIDDLE, _HALF_SPAN = 340.0, 100.0  # K; the range over which a thermocouple's error is drawn
-_SHUNT_TIME_CONSTANT = 30.0
+_MIDDLE = 340.0  # K, of the range over which a thermocouple's error is drawn
+_HALF_SPAN = 100.0  # K
+_SHUNT_TIME_CONSTANT = 30.0  # s
 
 
 class ImperfectThermometer:
@@ -36,6 +37,7 @@ class ImperfectThermocouple:
         effects: Effects,
         draw: np.random.Generator,
         built: np.random.Generator,
+        towards_air: float | None = None,
     ) -> None:
         room = max(0.0, stated.tolerance - stated.irregularity)
         low, middle, high = room * draw.uniform(-1, 1, 3)
@@ -45,7 +47,8 @@ class ImperfectThermocouple:
         self._ripple = stated.irregularity * draw.uniform(-1, 1)
         self._wavenumber = 2 * math.pi / draw.uniform(30, 90)
         self._phase = draw.uniform(0, 2 * math.pi)
-        self._towards_air = effects.wire_conduction * built.uniform(0.5, 1.5)
+        usual = effects.wire_conduction * built.uniform(0.5, 1.5)
+        self._towards_air = usual if towards_air is None else towards_air
         self._towards_air += effects.inhomogeneity * built.uniform(-1, 1)
 
     def senses(self, plate: Numeric, air: float) -> Numeric:

@@ -12,16 +12,21 @@ from sim.tem.settings import TemPlantSettings
 from sim.twins.daq.amplifier import Staircase
 
 # Slices of a leg, thinnest at its ends, where heat gets a few micrometres in 10 µs.
-_SLICES = np.concatenate([half := 1.9 ** np.arange(9), half[::-1]]) / (2 * half.sum())
+_HALF_LEG = 1.9 ** np.arange(9)
+_SLICES = np.concatenate([_HALF_LEG, _HALF_LEG[::-1]]) / (2 * _HALF_LEG.sum())
 _GLASS_LINKS = np.array([1, 2, 2, 1]) / 6
 # Of each side, from the outside in: plate with sink, three layers of glass, plate, ceramic face.
 _EDGE_SHARES = np.array([0, 8 / 3, 8 / 3, 8 / 3, 2, 2]) / 12
-PLATE_1, PLATE_2, COLD_FACE = 0, 4, 5
+PLATE_1 = 0
+PLATE_2 = PLATE_1 + len(_GLASS_LINKS)
+COLD_FACE = PLATE_2 + 1
 HOT_FACE = COLD_FACE + len(_SLICES) + 2
-PLATE_3, PLATE_4 = HOT_FACE + 1, HOT_FACE + 5
+PLATE_3 = HOT_FACE + 1
+PLATE_4 = PLATE_3 + len(_GLASS_LINKS)
 PLATE_NODES = (PLATE_1, PLATE_2, PLATE_3, PLATE_4)
+_WALL = [*range(PLATE_1, PLATE_2 + 1), *range(PLATE_3, PLATE_4 + 1)]
 _LEGS = slice(COLD_FACE + 1, HOT_FACE - 1)
-_STATED_AT = 300.0
+_STATED_AT = 300.0  # K
 _TRUE_RESISTANCE_AT = 100.0  # Hz
 _BEST_CONTACT = 1e-6
 
@@ -40,7 +45,12 @@ class StackNetwork:
         stated: Stack,
         draw: np.random.Generator,
         built: np.random.Generator,
+        sleeve: Array | None = None,
     ) -> None:
+        """`sleeve` is the matrix of conductances that a wrap gives the plates and glasses.
+
+        Each row is the heat that one of them loses, for a kelvin above the air on each.
+        """
         self._module, self._pigtails = settings.module, effects.pigtails
         contact = max(effects.leg_contact, _BEST_CONTACT)
         self._legs = self._module.thermal_resistance / (1 + 2 * contact)
@@ -67,6 +77,11 @@ class StackNetwork:
         to_air[PLATE_1, 0] = to_air[PLATE_4, 1] = 1 / settings.mounting.sink_resistance
         conductance = np.diag(to_air.sum(axis=1) + np.append(links, 0) + np.append(0, links))
         conductance -= np.diag(links, 1) + np.diag(links, -1)
+        inner = np.ix_([PLATE_2, PLATE_3], [PLATE_2, PLATE_3])
+        conductance[inner] += effects.bypass * np.array([[1, -1], [-1, 1]])
+        if sleeve is not None:
+            conductance[np.ix_(_WALL, _WALL)] += sleeve
+            to_air[_WALL, np.repeat([0, 1], len(_WALL) // 2)] += sleeve.sum(axis=1)
         root = np.sqrt(self._capacities(settings))
         self._rates, modes = np.linalg.eigh(conductance / np.outer(root, root))
         self._to_nodes: Array = modes / root[:, None]

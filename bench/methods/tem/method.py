@@ -17,6 +17,7 @@ from metrology.module_model.of_run import add_model
 from metrology.records import Record
 from metrology.results import Point, Results
 from metrology.tem.analysis import analyse
+from metrology.tem.build import Build
 from metrology.tem.equations import PARAMETERS
 from metrology.tem.flags import FLAGS
 from metrology.tem.readings import PLATES
@@ -31,6 +32,8 @@ from sim.tem.plant import Connections, TemPlant
 from sim.tem.settings import TemPlantSettings
 from sim.twins.daq.amplifier import AmplifierTwin
 from sim.world import Plant, Twin, World
+
+_PAPERS_CERAMIC = 0.02  # K/W
 
 
 class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
@@ -56,6 +59,11 @@ class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
 
     def preflight(self, wiring: TemWiring, equipment: Equipment) -> Iterable[Finding]:
         return at_rest(TemRig(wiring, equipment))
+
+    def lend(self, wiring: TemWiring) -> TemWiring:
+        """Nothing is known of another lab's mounting, so its ceramic is the paper's, or alumina."""
+        stack = wiring.stack.model_copy(update={"ceramic": _PAPERS_CERAMIC, "ceramic_tolerance": 1})
+        return wiring.model_copy(update={"build": Build(), "stack": stack})
 
     def plant(
         self, settings: TemPlantSettings, wiring: TemWiring, twins: Mapping[str, Twin], world: World

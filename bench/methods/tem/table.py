@@ -31,6 +31,7 @@ _ANSWERS = ("settled", "self_calibrated")
 _THERMAL = ("cold_junction", *PLATES)
 _NEEDS = {
     "steady": (*ELECTRICAL, *_THERMAL),
+    "trend": _THERMAL,
     "ss": ELECTRICAL,
     "cs": ELECTRICAL,
     "response": (*ELECTRICAL, "command"),
