@@ -10,6 +10,7 @@ from bench.files.document import parse_document
 from bench.methods.tem.method import Tem
 from drivers.clock import VirtualClock
 from sim.tem.air import Air
+from sim.tem.as_built import AsBuilt
 from sim.tem.stack import PLATE_1, PLATE_2, PLATE_3, PLATE_4, StackNetwork
 from sim.world import World
 
@@ -44,13 +45,11 @@ class BareModule:
 
     def __init__(self, bench: BenchFile, seed: int) -> None:
         plant, wiring, world = bench.plants["tem"], bench.wiring("tem"), World(VirtualClock(), seed)
-        effects = plant.effects.scaled(1.0).model_copy(
-            update=dict.fromkeys(
-                ("side_loss", "lead_loss", "grease", "pigtails", "glass_change"), 0
-            )
-        )
+        built = AsBuilt(wiring, plant.effects.scaled(1.0), world.errors("tem/build"))
+        of_the_bench = ("side_loss", "lead_loss", "grease", "pigtails", "glass_change", "bypass")
+        effects = built.effects.model_copy(update=dict.fromkeys(of_the_bench, 0))
         mounting = plant.mounting.model_copy(update={"sink_resistance": _CLAMPED})
-        stack = wiring.stack.model_copy(update={"glass": 100 * _CLAMPED, "grease": 0.0})
+        stack = built.stack.model_copy(update={"glass": 100 * _CLAMPED, "grease": 0.0})
         draw = world.errors("tem")
         Air(plant, wiring.gradient, draw)  # it draws first, and the ceramics then are the run's
         held = plant.model_copy(update={"mounting": mounting})

@@ -74,8 +74,14 @@ tem:
     # screws: {count: 4, diameter: 3 mm, material: nylon}  # only those that join plates 2 and 3
     atmosphere: air              # or nitrogen, argon, vacuum
   # Tolerances are limits: the half-widths of rectangular distributions.
-  shunt: {resistance: 1 Ω, tolerance: 0.0035 %}
-  thermocouples: {type: J, tolerance: 1.5 K, label: set 1}
+  shunt: {resistance: 1 Ω, tolerance: 0.0035 %, heating: 400 ppm/W}  # 40 ppm/K at 10 K/W
+  thermocouples:
+    type: J
+    tolerance: 1.5 K
+    label: set 1
+    terminal_drift: 0.1 K        # with the terminal block in a closed box
+    flicker: 1.8 µV              # the rms of the board's slow noise, with an input shorted
+  module: {self_heating: 0.5 %/K, thomson: 0.4 %}  # for bismuth telluride
   lm35: {typical: 0.2 K, tolerance: 0.5 K, slope: 0.8 %, bow: 0.18 K}
   stack:
     glass: 8.15 K/W

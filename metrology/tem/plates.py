@@ -20,7 +20,8 @@ _RIPPLE_LENGTH = 12.0  # K over which a thermocouple's irregularity lasts
 _TOLERANCE_LENGTH = 60.0  # K over which its unmatched error lasts
 _RIPPLES = np.arange(210.0, 451.0, _RIPPLE_LENGTH)
 _TOLERANCES = np.arange(210.0, 451.0, _TOLERANCE_LENGTH)
-_UNEQUAL_WIRES = 0.5  # of the doubt of their conduction: no two sit alike in their holes
+_UNEQUAL_WIRES = 0.3  # of the limit of their conduction
+_UNEQUAL_SEATS = 0.5  # of the u of one that is derived: no two sit alike in their holes
 _NOT_QUITE_STILL = 0.03  # K; of each plate in a closing check
 _EYE = np.eye(len(PLATES))
 
@@ -78,7 +79,8 @@ class Thermometry:
         errors = errors.through(to_plates, to_plates @ plates)
         over_air = plates - plates[0]  # plate 1 carries the least heat, so it stands for the air
         conduction.add_to(errors, "wire_conduction", "all", over_air)
-        conduction.add_to(errors, "wire_conduction", "each", np.diag(over_air * _UNEQUAL_WIRES))
+        unequal = _UNEQUAL_WIRES if conduction.is_limit else _UNEQUAL_SEATS
+        conduction.add_to(errors, "wire_conduction", "each", np.diag(over_air * unequal))
         errors.limit("inhomogeneity", "each", np.diag(over_air * stated.inhomogeneity), "run")
         return errors
 

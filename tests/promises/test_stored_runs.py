@@ -43,7 +43,9 @@ def test_it_opens_whole_and_gives_its_results_again(stored, tmp_path):
                 assert new["low"] < old["truth"] < new["high"]
             else:
                 assert new["value"] == pytest.approx(old["value"], rel=1e-6)
-                assert new["u"] == pytest.approx(old["u"], rel=0.05)
+                # A module's budget has since gained the heat that passes beside it.
+                gained = 0 if "bypass" in old["budget"] else new["budget"].get("bypass", 0)
+                assert new["u"] * (1 - gained) ** 0.5 == pytest.approx(old["u"], rel=0.05)
             assert new["unit"] == old["unit"]
             assert new.get("truth") == old.get("truth")
     with StoreReader.open(stored) as store:

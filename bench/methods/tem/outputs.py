@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from metrology.outputs import Output, Sources
+from metrology.tem.heat import CALIBRATED
 
 PARAMETERS = {
     "seebeck": Output("Seebeck coefficient", "α", "V/K", shown="mV/K"),
@@ -79,4 +80,32 @@ SOURCES = Sources(
     ),
     noise=("electrical_noise", "hum", "flicker"),
     words=_WORDS,
+    measured=(
+        *("matching_noise", "closing_check", "heat_calibration", "droop", "amplifier", "contacts"),
+        *CALIBRATED,
+    ),
+    stated_by={
+        "leads": ("build.leads",),
+        "wire_conduction": ("build.thermocouples",),
+        "ceramic": ("build.module",),
+        "grease": ("build.module",),
+        "bypass": ("build.module", "build.wrap"),
+        "inhomogeneity": ("thermocouples.inhomogeneity",),
+        "interpolation": ("thermocouples.irregularity",),
+        "terminal_drift": ("thermocouples.terminal_drift",),
+        "thermocouple_drift": ("thermocouples.drift",),
+        "flicker": ("thermocouples.flicker",),
+        "chamber_gradient": ("gradient.at_room", "gradient.growth"),
+        "shunt_heating": ("shunt.heating",),
+        "storage": ("stack.storage",),
+        "thomson": ("module.thomson",),
+        "self_heating": ("module.self_heating",),
+    },
+    overridden_by={
+        "leads": ("leads.tolerance",),
+        "wire_conduction": ("thermocouples.conduction",),
+        "ceramic": ("stack.ceramic",),
+        "grease": ("stack.grease_tolerance",),
+        "bypass": ("stack.bypass",),
+    },
 )

@@ -2,9 +2,10 @@
 
 from pytest import approx
 
-from metrology.tem.apparatus import Stack
 from metrology.tem.equations import Faces, faces_from_plates, module_parameters
 from metrology.tem.heat import conductances
+from metrology.tem.mounting import Mounting
+from tests.metrology.tem.described import apparatus
 
 SEEBECK, RESISTANCE, THETA = 0.05, 3.0, 3.2
 COLD, HOT, CURRENT = 290.0, 320.0, 1.5
@@ -30,7 +31,8 @@ def test_the_balances_give_back_the_module():
 
 
 def test_a_glass_conducts_by_its_resistance_and_is_least_certain_far_from_the_room():
-    stack = Stack(glass=8.0, ceramic=0.02)
-    errors = conductances(stack, 296.0, 350.0)
+    bench = apparatus(stack={"glass": 8.0})
+    stack = bench.stack
+    errors = conductances(stack, Mounting.of(bench), 296.0, 350.0)
     assert errors.value == approx([1 / stack.glass] * 2)
     assert stack.glass_tolerance / stack.glass / 3**0.5 < errors.u[0] < errors.u[1]

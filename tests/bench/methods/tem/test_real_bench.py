@@ -76,7 +76,7 @@ def test_the_named_errors_add_up_to_the_stated_uncertainty(night):
     linear = [run.points[point.step].linearised() for point in night.results.points]
     for point, errors in zip(night.results.points, linear, strict=True):
         assert errors.u == pytest.approx([point.quantities[name].u for name in UNITS], rel=0.1)
-    row = list(UNITS).index("cs.resistance")
+    row = list(UNITS).index("t_cold")
     first, last = linear[0], linear[-1]
     shared = sum(
         e[row] @ last.effects[c][row] for c, e in first.effects.items() if c.scope != "point"
@@ -181,7 +181,7 @@ def test_a_badly_mounted_stack_fails_the_energy_balance():
 
 
 def test_the_response_record_shows_the_ceramics_and_the_contacts():
-    exact = ("ceramic_tolerance: 50 %", "ceramic_tolerance: 0 %")
+    exact = ("  stack:\n", "  stack:\n    ceramic: 0.02 K/W\n    ceramic_tolerance: 0 %\n")
     run = Rehearsed(UNMATCHED, exact, simulating("effects: {grease: 0 K/W}"))
     response, face, plate = RunModel(run.records, run.lab.wiring).response, 2.5, 4.4
     assert response.shape.time_constant == pytest.approx(
