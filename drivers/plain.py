@@ -5,16 +5,18 @@ It has no commands: each call of a role crosses the link as a line of JSON.
 
 import json
 from collections.abc import Callable
+from dataclasses import is_dataclass, replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from drivers import errors, roles
 from drivers.bases.message_instrument import MessageInstrument
 from drivers.instrument import Identity, Instrument
 from drivers.links.settings import MessageSettings
-from drivers.roles import Reading
+from drivers.roles import Reading, Trace, TraceLimits
 from metrology.accuracy import Accuracy
 
 PLAIN = "plain-twin"
@@ -24,17 +26,42 @@ MAKER = "Generic twin of"
 ROLES: dict[str, type[Instrument]] = {
     role.__name__: role
     for role in (
+        roles.FastVoltmeter,
         roles.Voltmeter,
         roles.Ohmmeter,
         roles.Thermometer,
         roles.Scanner,
         roles.SensorInputs,
         roles.Thermostat,
+        roles.Tracer,
+        roles.Load,
         roles.DcSource,
         roles.SignalSource,
         roles.Switch,
     )
 }
+"""A role comes before the one that it extends."""
+_VALUES = {kind.__name__: kind for kind in (Accuracy, Reading, Trace)}
+_LONG_CALLS = ("trace", "interrupt", "fetch_burst")
+_LONG_CALL = 600.0  # bench seconds allowed for one of those
+
+
+def to_json(message: object) -> str:
+    def plain(value: Any) -> Any:
+        if is_dataclass(value):
+            return {"kind": type(value).__name__, **vars(value)}
+        return {"array": value.tolist()} if np.ndim(value) else value.item()
+
+    return json.dumps(message, default=plain)
+
+
+def from_json(text: str) -> Any:
+    def rebuilt(fields: dict[str, Any]) -> Any:
+        if "kind" in fields:
+            return _VALUES[fields.pop("kind")](**fields)
+        return np.array(fields["array"]) if "array" in fields else fields
+
+    return json.loads(text, object_hook=rebuilt)
 
 
 class PlainSettings(MessageSettings):
@@ -49,8 +76,10 @@ class PlainSettings(MessageSettings):
     parking: float | None = None
     # The rest are the properties of roles, under their names.
     limits: tuple[float, ...] = ()
-    outputs: tuple[int, ...] = ()
+    outputs: tuple[int, ...] = (1,)
     current_limits: tuple[float, ...] = ()
+    max_draw: float = 0.0
+    trace_limits: TraceLimits | None = None
     max_power: float = 0.0
     inputs: tuple[str, ...] = ()
 
@@ -71,16 +100,15 @@ class PlainDriver(MessageInstrument):
         return Identity(MAKER, self.settings.stands_for)
 
     def call(self, operation: str, /, *arguments: Any, **named: Any) -> Any:
-        message = json.dumps([operation, arguments, named], default=float)
+        message = to_json([operation, arguments, named])
+        work = _LONG_CALL if operation in _LONG_CALLS else self.settings.reading_time
         with self.session():
             asked = self.clock.now()
-            text = self.link.query_match(message, r"\{.*\}", self.settings.reading_time)[0]
-        reply = json.loads(text)
+            reply = from_json(self.link.query_match(message, r"\{.*\}", work)[0])
         if "error" in reply:
             raise getattr(errors, reply["error"])(self.name, reply["cause"])
-        if "accuracy" in reply:
-            time = (asked + self.clock.now()) / 2
-            return Reading(reply["value"], Accuracy(**reply["accuracy"]), time)
+        if isinstance(reply["value"], Reading):
+            return replace(reply["value"], time=(asked + self.clock.now()) / 2)
         return reply["value"]
 
     def make_safe(self) -> None:

@@ -9,9 +9,9 @@ from drivers.catalogue import driver_for
 from drivers.clock import Clock
 from drivers.errors import LinkError, ReadingError, SetupError
 from drivers.instrument import Identity, Instrument, InstrumentSettings, Source
-from drivers.plain import PlainSettings
 from metrology.errors import InputError
 from sequences.controls import Controls
+from sim.twins.plain.base import PlainTwin
 from sim.world import Twin
 
 T = TypeVar("T")
@@ -42,7 +42,7 @@ class Rig:
         self.identities: dict[str, Identity] = {}
         self._settings = dict(settings)
         for name, twin in (twins or {}).items():
-            if isinstance(twin.settings, PlainSettings):  # a plain twin brings its own driver
+            if isinstance(twin, PlainTwin):  # it brings a driver of its own
                 self._settings[name] = twin.settings
         self._twins = twins
         self._built: dict[str, Instrument] = {}

@@ -15,8 +15,13 @@ from drivers.described.instrument import (
 )
 from drivers.described.library import shipped
 from drivers.described.pymeasure import PyMeasureKeys, ThroughPyMeasure
-from drivers.described.settings import Description, SourceDescription, ThermostatDescription
-from drivers.described.sources import DescribedSource, DescribedThermostat
+from drivers.described.settings import (
+    Description,
+    LoadDescription,
+    SourceDescription,
+    ThermostatDescription,
+)
+from drivers.described.sources import DescribedLoad, DescribedSource, DescribedThermostat
 from metrology.settings import SettingError
 
 
@@ -37,6 +42,7 @@ _METERS: dict[str, tuple[type[Described], type[Description]]] = {
 }
 ROLES = _METERS | {
     "source": (DescribedSource, SourceDescription),
+    "load": (DescribedLoad, LoadDescription),
     "thermostat": (DescribedThermostat, ThermostatDescription),
 }
 

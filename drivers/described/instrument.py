@@ -1,6 +1,7 @@
 """What every described instrument does: identity, errors, readings and settings."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 
 from drivers.bases.meter import OVERLOAD, as_temperature
@@ -25,6 +26,7 @@ class Described(ScpiInstrument):
     """Its methods are called inside a session. It uses SCPI only where its description says."""
 
     settings: Description
+    announces_errors = False  # not every model's `*ESR?` does
 
     def __init__(self, name: str, settings: Description, ports: Ports) -> None:
         super().__init__(name, settings, ports)
@@ -42,7 +44,7 @@ class Described(ScpiInstrument):
     def reply_with_number(self, query: str, work: float) -> str:
         return self.ask(query, work)
 
-    def set_up(self, command: str) -> None:
+    def prepare_with(self, command: str) -> None:
         """One of the commands under `prepare`."""
         self.tell(command)
         try:
@@ -90,12 +92,23 @@ class Described(ScpiInstrument):
             queued.append(reply)
         return queued
 
+    def fill(self, command: str, **numbers: float) -> str:
+        return filled(command, **{"range": self.settings.accuracy.range, **numbers})
+
+    def tell_each(self, commands: Iterable[str], **numbers: float) -> None:
+        for command in commands:
+            self.tell(self.fill(command, **numbers))
+
+    def prepare_for(self, function: Function, **numbers: float) -> None:
+        for command in function.prepare:
+            self.prepare_with(filled(command, **{"range": function.accuracy.range, **numbers}))
+
     def shows(self, proof: Proof, **numbers: float) -> bool:
-        return proof.holds(self.ask(filled(proof.ask, **numbers)))
+        return proof.holds(self.ask(self.fill(proof.ask, **numbers)))
 
     def number(self, query: Query, kind: str, **numbers: float) -> float:
         """In SI."""
-        asked = filled(query.ask, **numbers)
+        asked = self.fill(query.ask, **numbers)
         reply = self.reply_with_number(asked, query.time)
         self.check(ReadingError)
         if query.is_complaint(reply):
@@ -125,7 +138,7 @@ class Described(ScpiInstrument):
 
     def write_setting(self, setting: Setting, kind: str, value: float, **numbers: float) -> None:
         unit = _unit(setting, kind)
-        self.tell(filled(setting.set, value=(value - unit.offset) / unit.scale, **numbers))
+        self.tell(self.fill(setting.set, value=(value - unit.offset) / unit.scale, **numbers))
 
     def set_and_confirm(
         self, setting: Setting, kind: str, value: float, tolerance: float, **numbers: float
@@ -145,8 +158,8 @@ class Described(ScpiInstrument):
     def prepare_as(self, role: str) -> None:
         if self._selected != role:
             self._selected = ""
-            for command in self.settings.functions[role].prepare:
-                self.set_up(filled(command, range=self.settings.accuracy_as(role).range))
+            span = self.settings.accuracy_as(role).range
+            self.prepare_for(self.settings.functions[role], range=span)
             self._selected = role
 
     def read_as(self, role: str) -> Reading:

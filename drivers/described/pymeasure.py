@@ -136,9 +136,9 @@ class ThroughPyMeasure(Described):
             raise self.link.nonsense(query, str(answer), ", which is no number")
         return ",".join(map(str, values))
 
-    def set_up(self, command: str) -> None:
+    def prepare_with(self, command: str) -> None:
         """A setting is read back, since many of PyMeasure's validators clip without a word."""
-        super().set_up(command)
+        super().prepare_with(command)
         path, assigns, text = (part.strip() for part in command.partition("="))
         if not assigns or "(" in path:
             return

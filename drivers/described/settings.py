@@ -19,6 +19,7 @@ from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
 from metrology.accuracy import Accuracy
 from metrology.settings import (
+    Current,
     Duration,
     PathText,
     Resistance,
@@ -110,10 +111,32 @@ class Switched(Settings):
     switch_off: SwitchOff
 
 
-class SourceDescription(CurrentFunction, Description, DcSourceSettings, Switched):
+class CurrentDescription(CurrentFunction, Description, Switched):
+    max_current: Current = Field(gt=0)
     current: Annotated[Setting, unit_of("A")]
-    voltage_limit: Annotated[Setting, unit_of("V")]
     voltage: VoltageFunction | None = None
+
+    @model_validator(mode="after")
+    def _check_current(self) -> Self:
+        if self.max_current > self.accuracy.range:
+            raise SettingError(("max_current",), f"its range ends at {self.accuracy.range:g} A")
+        return self
+
+    @property
+    def current_accuracy(self) -> Accuracy:
+        return self.on_range(None)
+
+
+class LoadDescription(CurrentDescription):
+    voltage: VoltageFunction
+
+    @property
+    def voltage_accuracy(self) -> Accuracy:
+        return self.voltage.on_range(None)
+
+
+class SourceDescription(CurrentDescription, DcSourceSettings):
+    voltage_limit: Annotated[Setting, unit_of("V")]
     bipolar: bool = False
     outputs: tuple[Annotated[int, Field(ge=1)], ...] = Field(default=(1,), min_length=1)
     """Those that this bench uses."""
@@ -122,9 +145,7 @@ class SourceDescription(CurrentFunction, Description, DcSourceSettings, Switched
     has_outputs = True
 
     @model_validator(mode="after")
-    def _check_limits(self) -> Self:
-        if self.max_current > self.accuracy.range:
-            raise SettingError(("max_current",), f"its range ends at {self.accuracy.range:g} A")
+    def _check_outputs(self) -> Self:
         if max(self.outputs) > self.output_count:
             raise SettingError(("outputs",), f"it has only {self.output_count}")
         if self.outputs != (1,):
@@ -133,10 +154,6 @@ class SourceDescription(CurrentFunction, Description, DcSourceSettings, Switched
                     if "{output}" not in command and "prepare" not in place:
                         raise SettingError(place, "for these outputs, it needs {output}")
         return self
-
-    @property
-    def current_accuracy(self) -> Accuracy:
-        return self.on_range(None)
 
 
 class ThermostatDescription(TemperatureFunction, Description, ControllerSettings, Switched):

@@ -3,11 +3,11 @@
 from drivers.bases.message_thermostat import MessageThermostat
 from drivers.bases.polling import soon
 from drivers.bases.scpi_dc_source import ScpiDcSource
-from drivers.described.exchanges import filled
 from drivers.described.instrument import Described
-from drivers.described.settings import SourceDescription, ThermostatDescription
+from drivers.described.settings import LoadDescription, SourceDescription, ThermostatDescription
 from drivers.errors import ReadingError
 from drivers.roles import Reading
+from drivers.sources.electronic_loads import ScpiLoad
 from metrology.units import TEMPERATURE
 
 _SETTLING = 2.0  # s for which a supply's readings may lag behind a change
@@ -26,24 +26,23 @@ class DescribedSource(Described, ScpiDcSource):
         return self.settings.bipolar
 
     def prepare(self, output: int) -> None:
-        s, numbers = self.settings, self._numbers(output)
+        s = self.settings
         for function in filter(None, (s, s.voltage)):
-            for command in function.prepare:
-                self.set_up(filled(command, output=output, range=function.accuracy.range))
+            self.prepare_for(function, output=output)
         tolerance = _LIMIT_TOLERANCE * s.max_voltage
-        self.set_and_confirm(s.voltage_limit, "V", s.max_voltage, tolerance, **numbers)
+        self.set_and_confirm(s.voltage_limit, "V", s.max_voltage, tolerance, output=output)
 
     def write_level(self, amperes: float, output: int) -> None:
         s = self.settings
         tolerance = s.current_accuracy.limit(amperes)
-        self.set_and_confirm(s.current, "A", amperes, tolerance, **self._numbers(output))
+        self.set_and_confirm(s.current, "A", amperes, tolerance, output=output)
 
     def switch(self, on: bool, output: int) -> None:
-        for command in self.settings.switch_on if on else self.settings.switch_off.send:
-            self.tell(filled(command, **self._numbers(output)))
+        s = self.settings
+        self.tell_each(s.switch_on if on else s.switch_off.send, output=output)
 
     def is_on(self, output: int) -> bool:
-        return not self.shows(self.settings.switch_off, **self._numbers(output))
+        return not self.shows(self.settings.switch_off, output=output)
 
     def flowing(self, level: float, output: int) -> Reading:
         accuracy, readings = self.settings.current_accuracy, []
@@ -74,40 +73,56 @@ class DescribedSource(Described, ScpiDcSource):
         voltage = self.settings.voltage
         return voltage and self.reading(voltage, voltage.on_range(None), output=output)
 
-    def _numbers(self, output: int) -> dict[str, float]:
-        return {"output": output, "range": self.settings.accuracy.range}
+
+class DescribedLoad(Described, ScpiLoad):
+    settings: LoadDescription  # type: ignore[assignment]
+
+    def prepare(self) -> None:
+        self.prepare_for(self.settings)
+        self.prepare_for(self.settings.voltage)
+
+    def write_level(self, amperes: float) -> None:
+        tolerance = self.settings.current_accuracy.limit(amperes)
+        self.set_and_confirm(self.settings.current, "A", amperes, tolerance)
+
+    def switch(self, on: bool) -> None:
+        self.tell_each(self.settings.switch_on if on else self.settings.switch_off.send)
+
+    def is_on(self) -> bool:
+        return not self.shows(self.settings.switch_off)
+
+    def measure_current(self) -> Reading:
+        return self.reading(self.settings, self.settings.current_accuracy)
+
+    def measure_voltage(self) -> Reading:
+        return self.reading(self.settings.voltage, self.settings.voltage_accuracy)
 
 
 class DescribedThermostat(Described, MessageThermostat):
     settings: ThermostatDescription  # type: ignore[assignment]
 
     def start_at(self, kelvin: float) -> None:
-        s, span = self.settings, self.settings.accuracy.range
         if not self.is_running():
-            for command in s.prepare:
-                self.set_up(filled(command, range=span))
-        self.write_setting(s.set_point, TEMPERATURE, kelvin, range=span)
+            self.prepare_for(self.settings)
+        self.write_setting(self.settings.set_point, TEMPERATURE, kelvin)
         self.check()
         self.confirm_set_point(kelvin)
-        for command in s.switch_on:
-            self.tell(filled(command, range=span))
+        self.tell_each(self.settings.switch_on)
         self.check()
 
     def stand_by(self) -> None:
-        for command in self.settings.switch_off.send:
-            self.tell(filled(command, range=self.settings.accuracy.range))
+        self.tell_each(self.settings.switch_off.send)
 
     def is_running(self) -> bool:
-        return not self.shows(self.settings.switch_off, range=self.settings.accuracy.range)
+        return not self.shows(self.settings.switch_off)
 
     def set_point(self) -> tuple[float, float]:
-        s = self.settings
-        return self.number(s.set_point, TEMPERATURE, range=s.accuracy.range), s.resolution
+        return self.number(self.settings.set_point, TEMPERATURE), self.settings.resolution
 
     def fault(self) -> str | None:
         if (proof := self.settings.no_alarm) is None:
             return None
-        reply = self.ask(filled(proof.ask, range=self.settings.accuracy.range))
+        reply = self.ask(self.fill(proof.ask))
         return None if proof.holds(reply) else f"it reports an alarm: '{proof.ask}' gave '{reply}'"
 
     def temperature(self) -> float:

@@ -71,9 +71,11 @@ class ScpiLoad(ScpiInstrument, Load):
         with self.session():
             self.go_remote()
             if not self._prepared:
-                self._prepare()
+                self._switch(0.0)
+                self.prepare()
+                self._prepared = True
             if amperes:
-                self.set_number(":SOUR:CURR:LEV:IMM", round(amperes, 4), _SETTING_RESOLUTION)
+                self.write_level(amperes)
             self._switch(amperes)  # off for zero, since its offset would still draw
             self.check()
         self.clock.sleep(_REFRESH)
@@ -82,12 +84,12 @@ class ScpiLoad(ScpiInstrument, Load):
         with self.session():
             if not self._is_drawing():
                 return Reading(0.0, Accuracy(self.max_draw), self.clock.now())
-            return self.timed_reading("MEAS:CURR?", _REFRESH, self.settings.current_accuracy)
+            return self.measure_current()
 
     def load_voltage(self) -> Reading:
         with self.session():
             self._is_drawing()
-            return self.timed_reading("MEAS:VOLT?", _REFRESH, self.settings.voltage_accuracy)
+            return self.measure_voltage()
 
     def interrupt(self, seconds: float) -> Trace:
         before, start = self._level, self.clock.now()
@@ -120,34 +122,44 @@ class ScpiLoad(ScpiInstrument, Load):
 
     def is_energised(self) -> bool:
         with self.session(restore=False):
-            return self._is_on()
+            return self.is_on()
 
     def _go_safe(self) -> None:
         self.go_remote()
         self._switch(0.0)
 
-    def _prepare(self) -> None:
+    def prepare(self) -> None:
         s = self.settings
-        self._switch(0.0)
         amperes, volts = s.current_accuracy.range, s.voltage_accuracy.range
         sense = "ON" if s.four_wire else "OFF"
         self.send(*(each.format(amperes=amperes, volts=volts, sense=sense) for each in self.set_up))
-        self._prepared = True
+
+    def write_level(self, amperes: float) -> None:
+        self.set_number(":SOUR:CURR:LEV:IMM", round(amperes, 4), _SETTING_RESOLUTION)
+
+    def switch(self, on: bool) -> None:
+        self.link.write(f":SOUR:INP:STAT {'ON' if on else 'OFF'}")
+
+    def measure_current(self) -> Reading:
+        return self.timed_reading("MEAS:CURR?", _REFRESH, self.settings.current_accuracy)
+
+    def measure_voltage(self) -> Reading:
+        return self.timed_reading("MEAS:VOLT?", _REFRESH, self.settings.voltage_accuracy)
 
     def _switch(self, level: float) -> None:
-        self._level, word = 0.0, "ON" if level else "OFF"
+        self._level, word = 0.0, "on" if level else "off"
         if level:
             self.check()  # a restart just now would have it switch on with other settings
-        self.link.write(f":SOUR:INP:STAT {word}")
-        if not soon(self.clock, lambda: self._is_on() == bool(level), READ_BACK):
-            raise InstrumentError(self.name, f"its input did not switch {word.lower()}")
+        self.switch(bool(level))
+        if not soon(self.clock, lambda: self.is_on() == bool(level), READ_BACK):
+            raise InstrumentError(self.name, f"its input did not switch {word}")
         self._level = level
 
-    def _is_on(self) -> bool:
+    def is_on(self) -> bool:
         return self.link.query_match(":SOUR:INP:STAT?", "[01]|ON|OFF")[0] in ("1", "ON")
 
     def _is_drawing(self) -> bool:
-        on = self._is_on()
+        on = self.is_on()
         if on != bool(self._level):
             self.check(ReadingError)
             found = "is on, but was not set" if on else "has switched itself off"

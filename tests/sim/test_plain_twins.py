@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+import numpy as np
 import pytest
 import yaml
 
@@ -21,6 +22,7 @@ from drivers.roles import SignalSource, Thermometer, Thermostat
 from metrology.errors import InputError
 from sequences.wiring import Plays, Wiring
 from sim.catalogue import CATALOGUE as TWINS
+from sim.device import Device
 from sim.twins.plain.base import PlainTwin
 from sim.twins.plain.stand_in import plain_twin
 from sim.world import World
@@ -29,7 +31,7 @@ from tests.drivers.roles.exercises import EXERCISES, exercise
 from tests.drivers.roles.implementations import entry_for
 from tests.drivers.support import NAME, Pair, Ports, settings_of
 
-SOURCES = ("keithley-2400", "scpi-supply", "keysight-e8257d", "lakeshore-336")
+SOURCES = ("keithley-2400", "scpi-supply", "keysight-e8257d", "lakeshore-336", "rigol-dl3021")
 OTHERS = ("keithley-2700", "keysight-11713", "keysight-34401a")
 
 
@@ -78,6 +80,30 @@ def test_an_unwired_source_is_at_its_limit(pair):
     pair.driver.set_current(0.01)
     with pytest.raises(VoltageLimitError):
         pair.driver.output_current()
+
+
+@each("keithley-2400")
+def test_a_trace_follows_ohms_law_and_leaves_the_source_as_it_was(pair):
+    pair.twin.wire(Device(lambda: 2.0, lambda: 0.01))
+    trace = pair.driver.trace([(0.02, 0.1), (0.0, 0.2)], rate=100)
+    assert trace.steps == pytest.approx([0.0, 0.1])
+    assert trace.volts == pytest.approx(np.where(trace.times < 0.1, 0.05, 0.01), abs=2e-4)
+    assert len(trace.times) == 30 and not pair.twin.energised
+
+
+@each("rigol-dl3021")
+def test_a_load_draws_no_more_than_a_short_would_and_can_be_interrupted(pair):
+    pair.twin.wire(Device(lambda: 10.0, lambda: 2.0))
+    pair.driver.draw(pair.driver.max_draw)
+    assert pair.driver.interrupt(0.5).volts == pytest.approx(2.0, abs=1e-3)
+    assert pair.driver.drawn_current().value == pytest.approx(0.2, abs=2e-3)
+
+
+@each("keysight-34465a")
+def test_a_fast_meter_takes_a_burst(pair):
+    pair.twin.voltage = lambda: 0.05
+    pair.driver.start_burst(20, 1000)
+    assert pair.driver.fetch_burst()[0] == pytest.approx(np.full(20, 0.05), abs=1e-5)
 
 
 @each("keysight-34401a")

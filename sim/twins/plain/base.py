@@ -1,14 +1,17 @@
 """What every plain twin does: it answers the calls of roles, with its methods `on_<call>`."""
 
-import json
+import math
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from drivers.errors import InstrumentError, OverloadError, ReadingError
-from drivers.plain import PLAIN, PlainSettings
+from drivers.plain import PLAIN, PlainSettings, from_json, to_json
 from drivers.roles import Reading
 from metrology.accuracy import Accuracy
+from metrology.arrays import Array
 from sim.twins.bases.message import MessageTwin
 from sim.twins.bases.meter import MeterErrors, range_holding
 from sim.world import World
@@ -18,6 +21,8 @@ _TYPICAL = {
     "voltmeter": Accuracy(100.0, gain=50e-6, offset=1e-6, noise=1e-8),
     "ohmmeter": Accuracy(1e5, gain=100e-6, offset=1e-3, noise=1e-5),
     "thermometer": Accuracy(2100.0, offset=0.05, noise=1e-3),
+    "output_voltage": Accuracy(200.0, gain=200e-6, offset=1e-4, noise=1e-6),
+    "load": Accuracy(100.0, gain=500e-6, offset=1e-3, noise=1e-5),
     "source": Accuracy(100.0, gain=500e-6, offset=1e-6, noise=1e-8),
 }
 _NOISE = 0.01  # as a share of the offset, where a description states no noise
@@ -46,14 +51,13 @@ class PlainTwin(MessageTwin):
     def respond(self, message: str) -> str:
         if message == "*IDN?":
             return PLAIN
-        operation, arguments, named = json.loads(message)
+        operation, arguments, named = from_json(message)
         reply: dict[str, Any]
         try:
-            value = getattr(self, f"on_{operation}")(*arguments, **named)
-            reply = asdict(value) if isinstance(value, Reading) else {"value": value}
+            reply = {"value": getattr(self, f"on_{operation}")(*arguments, **named)}
         except InstrumentError as error:
             reply = {"error": type(error).__name__, "cause": error.cause}
-        return json.dumps(reply)
+        return to_json(reply)
 
     def accuracy_as(self, role: str) -> Accuracy:
         stated = self.settings.accuracy.get(role)
@@ -69,5 +73,14 @@ class PlainTwin(MessageTwin):
             raise ReadingError(self.name, "it reports an error")
         if self.strikes("overload") or range_holding(true, [accuracy.range]) is None:
             raise OverloadError(self.name, "overload: the input is open or beyond the range")
-        noisy = replace(accuracy, noise=accuracy.noise or _NOISE * accuracy.offset)
-        return Reading(self.errors.read(role, true, noisy), accuracy)
+        return Reading(self.errors.read(role, true, _noisy(accuracy)), accuracy)
+
+    def measured_many(self, role: str, true: Array) -> Array:
+        shown = self.errors.read_many(role, true, _noisy(self.accuracy_as(role)), math.inf)
+        if not np.isfinite(shown).all():
+            raise OverloadError(self.name, "overload: the trace goes beyond the range")
+        return shown
+
+
+def _noisy(accuracy: Accuracy) -> Accuracy:
+    return replace(accuracy, noise=accuracy.noise or _NOISE * accuracy.offset)

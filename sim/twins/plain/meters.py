@@ -4,10 +4,14 @@ import math
 from collections.abc import Callable
 
 from drivers.bases.meter import as_temperature
+from drivers.errors import ReadingError
 from drivers.plain import PlainSettings
 from drivers.roles import Reading
+from metrology.accuracy import Accuracy
+from metrology.arrays import Array
 from metrology.errors import OutOfRangeError
 from metrology.sensors import pt100
+from sim.twins.bases.burst import Burst, free_burst
 from sim.twins.plain.base import PlainTwin
 from sim.world import World
 
@@ -30,6 +34,7 @@ class PlainMeter(PlainTwin):
         self.voltages: dict[int, Signal] = {}
         self.resistances: dict[int, Signal] = {}
         self.inputs: dict[str, Signal] = {}
+        self.burst: Burst | None = None
         super().__init__(name, settings, world)
 
     def on_read_voltage(self) -> Reading:
@@ -51,6 +56,16 @@ class PlainMeter(PlainTwin):
 
     def on_read_input(self, name: str) -> Reading:
         return self.measured("thermometer", self.inputs.get(name.upper(), _open))
+
+    def on_start_burst(self, count: int, rate: float) -> None:
+        self._aperture = 0.5 / rate
+        self.burst = free_burst(self, count, 1 / rate, self._aperture, self.voltage)
+
+    def on_fetch_burst(self) -> tuple[Array, Accuracy, float]:
+        if self.burst is None:
+            raise ReadingError(self.name, "no burst was started")
+        true, self.burst = self.burst.finish(self.world.clock), None
+        return self.measured_many("voltmeter", true), self.accuracy_as("voltmeter"), self._aperture
 
     def _of_the_pt100(self) -> float:
         try:

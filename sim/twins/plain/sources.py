@@ -62,8 +62,8 @@ class PlainSource(PlainTwin, DcSourceTwin):
             return None  # its description has no `voltage`
         if not self._is_on(output):
             return Reading(0.0, Accuracy(self.settings.max_voltage))
-        role = "output_voltage" if self.settings.accuracy else "voltmeter"
-        return self.measured(role, self.sensed.get(output, partial(self.terminal_voltage, output)))
+        volts = self.sensed.get(output, partial(self.terminal_voltage, output))
+        return self.measured("output_voltage", volts)
 
     def on_make_safe(self) -> None:
         for output in self.channels:

@@ -8,22 +8,25 @@ from typing import Any, NoReturn
 from drivers.bases.thermostat import ThermostatSettings
 from drivers.catalogue import driver_for
 from drivers.clock import Clock
-from drivers.described.settings import Description, SourceDescription
+from drivers.described.settings import CurrentDescription, Description
 from drivers.instrument import InstrumentSettings
 from drivers.plain import PLAIN, ROLES, PlainSettings, properties_of
 from metrology.errors import InputError
 from sim.twins.plain.base import PlainTwin
 from sim.twins.plain.meters import PlainMeter
 from sim.twins.plain.sources import PlainGenerator, PlainSource, PlainSwitch, PlainThermostat
+from sim.twins.plain.traces import PlainLoad, PlainTracer
 from sim.world import World
 
 _PARTS: dict[str, type[PlainTwin]] = {
+    "Load": PlainLoad,
+    "Tracer": PlainTracer,
     "DcSource": PlainSource,
     "Thermostat": PlainThermostat,
     "SignalSource": PlainGenerator,
     "Switch": PlainSwitch,
 }
-"""Any other role is a meter's."""
+"""A part comes before the one that it extends. Any other role is a meter's."""
 _NOWHERE = "TCPIP0::plain-twin.invalid::1::SOCKET"  # until it is served
 
 
@@ -36,7 +39,9 @@ def plain_twin(name: str, settings: InstrumentSettings, world: World) -> PlainTw
 
 @cache
 def _joined(roles: tuple[str, ...]) -> type[PlainTwin]:
-    parts = tuple(dict.fromkeys(_PARTS.get(role, PlainMeter) for role in roles))
+    parts = tuple(part for role, part in _PARTS.items() if role in roles)
+    if not set(roles) <= set(_PARTS):
+        parts += (PlainMeter,)
     faults = tuple(dict.fromkeys(kind for part in parts for kind in part.faults))
     return type("PlainTwin", parts, {"faults": faults, "__module__": __name__})
 
@@ -83,7 +88,7 @@ def _plain_settings(name: str, settings: InstrumentSettings, clock: Clock) -> Pl
 
 def _stated(description: Description) -> dict[str, Any]:
     accuracy = {role: description.accuracy_as(role) for role in description.functions}
-    if isinstance(description, SourceDescription) and description.voltage:
+    if isinstance(description, CurrentDescription) and description.voltage:
         accuracy["output_voltage"] = description.voltage.on_range(None)
     stated: dict[str, Any] = {"accuracy": {role: astuple(a) for role, a in accuracy.items()}}
     if seconds := description.read.time:
