@@ -54,3 +54,13 @@ def test_scatter_from_few_readings_widens_the_limit_once_the_rest_has_cancelled(
 )
 def test_verdicts(second, sound, verdict):
     assert verdicts([compared(run(100.0, 100.0), run(*second), ["meter"], sound)]) == [verdict]
+
+
+def test_a_scale_error_does_not_cancel_where_a_quantity_changes_sign():
+    def scaled(by):
+        values = [by * value for value in (-40.0, -20.0, 20.0, 40.0)]
+        return [Quantity(v, "V/K", 0.02 * abs(v), v - 1, v + 1, {"meter": 1.0}) for v in values]
+
+    found = compared(scaled(1.0), scaled(1.015))
+    assert found.overall.u == pytest.approx(0.02 * math.hypot(1.0, 1.015))
+    assert verdicts([found]) == ["same"]

@@ -16,6 +16,7 @@ from metrology.tem.error_sum import Cause
 
 _USUAL_NEAR = 0.05  # of a place's value, if it does not say
 _NEAR_IN_U = 4.0  # the same, in standard uncertainties, for a place near zero
+_SAME_SET_POINT = 5.0  # times `near`: how far apart two benches may put one step of a recipe
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,12 @@ def _has(point: Point, name: str) -> bool:
 
 def _partners(first: Compared, second: Compared) -> list[tuple[Point, Point]]:
     """The nearest first, and each point once."""
+    from_recipes = bool(first.evidence and second.evidence)  # a table's labels may be mere numbers
     candidates = [
         (gap, i, j)
         for i, a in enumerate(first.points)
         for j, b in enumerate(second.points)
-        if (gap := _gap(a, b, first)) is not None
+        if (gap := _gap(a, b, first, from_recipes)) is not None
     ]
     partners: dict[int, int] = {}
     for _, i, j in sorted(candidates):
@@ -105,17 +107,18 @@ def _partners(first: Compared, second: Compared) -> list[tuple[Point, Point]]:
     return [(first.points[i], second.points[partners[i]]) for i in sorted(partners)]
 
 
-def _gap(a: Point, b: Point, run: Compared) -> float | None:
+def _gap(a: Point, b: Point, run: Compared, from_recipes: bool) -> float | None:
     """None if they are no partners. Unless every place says how near is near, names must agree."""
     by_name = not run.places or not all(place.near for place in run.places.values())
     if (by_name and a.step != b.step) or not run.places.keys() <= b.quantities.keys():
         return None
+    reach = _SAME_SET_POINT if from_recipes and a.step == b.step else 1.0
     total = 0.0
     for name, place in run.places.items():
         ours, theirs = a.quantities[name], b.quantities[name]
         usual = max(_USUAL_NEAR * abs(ours.value), _NEAR_IN_U * math.hypot(ours.u, theirs.u))
         near, apart = place.near or usual, abs(ours.value - theirs.value)
-        if apart > near:
+        if apart > (reach * place.near or usual):
             return None
         total += apart / near if apart else 0.0
     return total

@@ -42,6 +42,8 @@ def sharing(first: Opened, second: Opened, sources: Sources, asked: str | None) 
             warnings.append(f"Errors are taken to cancel, although {unlike}")
     elif unlike:
         level, why = "nothing", f"They do not count as runs of one bench: {unlike}."
+    elif not (first.about.device and second.about.device):
+        level, why = "bench", "One bench, but a device has no name, so there may be two."
     elif first.about.device == second.about.device:
         level, why = "device", "One bench, and one device by its name."
     else:

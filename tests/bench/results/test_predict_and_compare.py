@@ -133,6 +133,20 @@ def test_only_what_is_the_same_cancels(opened, changes, level):
     assert compare_runs([opened[0], other]).pairs[0].sharing.level == level
 
 
+def test_two_devices_without_a_name_are_not_taken_for_one(opened):
+    unnamed = [replace(run, about=replace(run.about, device="")) for run in opened]
+    assert compare_runs(unnamed).pairs[0].sharing.level == "bench"
+
+
+def test_one_set_point_is_compared_though_two_benches_miss_it_differently(tmp_path):
+    recipe = write(tmp_path / "r.yaml", "method: seebeck\ntemperatures: [200 K, 220 K]\n")
+    runs = [bench.run(recipe, sim=True, seed=n, out=tmp_path / str(n)) for n in (2, 5)]
+    kelvins = [run.results.points[0].quantities["temperature"].value for run in runs]
+    assert abs(kelvins[0] - kelvins[1]) > 2
+    results = bench.compare(*(run.folder for run in runs), out=tmp_path / "out")
+    assert len(results.points) == 2 and results.details["runs"]["B"]["changed"] == []
+
+
 def test_budgets_alone_give_nearly_the_uncertainty_that_signed_errors_do(opened):
     tables = [replace(run, evidence=None) for run in opened]
     assert compare_runs(tables).pairs[0].sharing.level == "nothing"
