@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import product
 from statistics import fmean
 
 from metrology.microcalorimeter import life
-from metrology.microcalorimeter.stretches import READING, name_frequency, stretches_of
+from metrology.microcalorimeter.stretches import OWN, READING, Stretch, name_frequency, stretches_of
 from metrology.records import Record
 from sequences.equipment import Archive, Equipment
 from sequences.errors import ProcedureError, StepError
@@ -48,6 +49,7 @@ class MicrocalorimeterProcedure(Procedure):
         self._plan = list(self._every_step())
         self._levelled: dict[float, Mapping[str, float]] = {}
         self._swings: dict[float, float] = {}
+        self._unheated: Stretch | None = None
         self._warm_at = -math.inf
         self.period = _ATTENTIVE
 
@@ -66,7 +68,7 @@ class MicrocalorimeterProcedure(Procedure):
 
     def forget(self) -> None:
         self._chain.path, self.period = None, _ATTENTIVE
-        self._levelled, self._swings = {}, {}
+        self._levelled = {}
 
     def _every_step(self) -> Iterator[Step]:
         recipe = self._recipe
@@ -79,26 +81,29 @@ class MicrocalorimeterProcedure(Procedure):
         for hertz in recipe.frequencies:
             title, action = f"Levelling at {name_frequency(hertz)}", partial(self._level, hertz)
             yield Step(f"levelling/{hertz:.0f}", title, action, 180.0, True, {"frequency": hertz})
-        yield from self._cycles("sensor", recipe.frequencies)
+        numbers = range(1, recipe.cycles + 1)
+        for hertz, number in product(recipe.frequencies, numbers):
+            yield self._cycle_step("sensor", hertz, number)
         if lacking := [hertz for hertz in recipe.frequencies if hertz not in self._reuse.shorts]:
             estimate = _COOLING * self._wiring.time_constant + 2 * recipe.half_cycle
             yield Step(
                 "short/zero", "Zero and LF check with the short", self._check, estimate, True
             )
-            yield from self._cycles("short", lacking)
+            # In rounds, so that a frequency's cycles lie far apart and show a gain that drifts.
+            # The highest comes first: it heats most, and shows a stuck switch soonest.
+            for number, hertz in product(numbers, sorted(lacking, reverse=True)):
+                yield self._cycle_step("short", hertz, number)
 
-    def _cycles(self, load: Load, frequencies: Sequence[float]) -> Iterator[Step]:
+    def _cycle_step(self, load: Load, hertz: float, number: int) -> Step:
         recipe = self._recipe
-        for hertz in frequencies:
-            for number in range(1, recipe.cycles + 1):
-                first = (load, hertz, number) == ("sensor", frequencies[0], 1)
-                yield Step(
-                    f"{load}/{hertz:.0f}/{number}",
-                    f"{name_frequency(hertz)} with the {load}, cycle {number} of {recipe.cycles}",
-                    partial(self._cycle, load, hertz),
-                    2 * recipe.half_cycle + (recipe.lead_in if first else 0.0),
-                    position={"frequency": hertz},
-                )
+        first = (load, hertz, number) == ("sensor", recipe.frequencies[0], 1)
+        return Step(
+            f"{load}/{hertz:.0f}/{number}",
+            f"{name_frequency(hertz)} with the {load}, cycle {number} of {recipe.cycles}",
+            partial(self._cycle, load, hertz),
+            2 * recipe.half_cycle + (recipe.lead_in if first else 0.0),
+            position={"frequency": hertz},
+        )
 
     def _attach(self, session: Session) -> None:
         for record in self._attachments:
@@ -156,6 +161,8 @@ class MicrocalorimeterProcedure(Procedure):
                 if load == "sensor":
                     outputs.append(levels["sensor_output"] - levelled["zero"])
                     _require_levelled(path, outputs[-1] / levelled["hf_output"])
+                elif path == "hf":
+                    self._require_warming(recorder.taken, hertz)
             if outputs:
                 self._chain.require_sensor_follows(session, level, outputs[-1], levelled["zero"])
             return outputs
@@ -163,7 +170,14 @@ class MicrocalorimeterProcedure(Procedure):
         if load == "sensor":
             expected = abs(levelled["hf_output"]) / self._wiring.sensor_sensitivity
             session.shown["power.target"] = expected
+        else:
+            self._recall(session)
         if (lead_in := self._lead_in(session)) >= self._recipe.interval:
+            if load == "sensor" and self._warm_at > -math.inf:
+                # After a broken cycle: hours under LF would not show that HF is still missing.
+                self._chain.feed(session, "hf", hertz, hf_level)
+                output = session.look()["sensor_output"] - levelled["zero"]
+                _require_levelled("hf", output / levelled["hf_output"])
             hold("lead-in under LF", "lf", lf_level, lead_in)
         try:
             outputs = hold("HF", "hf", hf_level if load == "sensor" else hf_level / 2, half)
@@ -175,13 +189,21 @@ class MicrocalorimeterProcedure(Procedure):
         session.shown.clear()
         self._require_heating(session, recorder.taken)
 
+    def _recall(self, session: Session) -> None:
+        """What a cycle with the short is held against."""
+        earlier = [s for s in stretches_of(session.journal.records(READING)) if s.origin == OWN]
+        self._swings = life.sensor_swings(earlier)
+        self._unheated = next(s for s in reversed(earlier) if s.load == "short" and s.power != "hf")
+
+    def _require_warming(self, taken: Sequence[Record], hertz: float) -> None:
+        assert self._unheated is not None
+        hf, with_sensor = stretches_of(taken)[-1], self._swings.get(hertz, 0.0)
+        if life.stays_cold(hf, self._unheated, with_sensor, self._wiring.time_constant):
+            raise StepError(f"HF with the short {life.NO_HEATING}")
+
     def _require_heating(self, session: Session, taken: Sequence[Record]) -> None:
-        """With the short, nothing else shows a stuck switch or a frozen thermopile."""
+        """The whole cycle shows a frozen thermopile, and a stuck switch that its start did not."""
         for hf, lf in life.cycles_in(stretches_of(taken)):
-            if hf.load == "sensor":
-                self._swings = {}
-            elif not self._swings:
-                self._swings = life.sensor_swings(stretches_of(session.journal.records(READING)))
             if not life.heats(hf, lf, self._swings.get(hf.frequency, 0.0)):
                 cause = f"HF with the {hf.load} {life.NO_HEATING}"
                 # The thermopile may have frozen late in the step before, and passed its test.

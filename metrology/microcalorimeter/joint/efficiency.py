@@ -70,10 +70,26 @@ class Joint:
         return max(0.0, max(ranges) - 2 * math.sqrt(variance)) / float(level)
 
     def short_heats(self, hertz: float) -> bool:
-        """False if HF did not reach the short, as with a stuck switch."""
+        """False if HF did not reach the short, as with a stuck switch.
+
+        Heat too faint to tell from none still counts if it is what the other frequencies foretell.
+        """
+        heat, u = self._heat_of_short(hertz)
+        if heat > _HEATING * u:
+            return True
+        foretold = []
+        for load, other in self._numbers:
+            if load == "short" and other:
+                other_heat, other_u = self._heat_of_short(other)
+                if other_heat > _HEATING * other_u:
+                    foretold.append(other_heat * math.sqrt(hertz / other))  # the skin effect
+        return bool(foretold) and heat > min(foretold) - _HEATING * u
+
+    def _heat_of_short(self, hertz: float) -> tuple[float, float]:
+        """How much more HF heats than LF, and the uncertainty of that."""
         values, covariance = self._of(("short", hertz), _LF_WITH_SHORT)
         step = np.array([1.0, -1.0])
-        return bool(step @ values > _HEATING * math.sqrt(step @ covariance @ step))
+        return float(step @ values), math.sqrt(step @ covariance @ step)
 
     def quantities(self, hertz: float, trials: int) -> dict[str, Quantity]:
         assumptions, trace = self._assumptions, self.fit.model.trace

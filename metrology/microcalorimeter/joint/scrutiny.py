@@ -12,10 +12,12 @@ from metrology.errors import AnalysisError
 from metrology.microcalorimeter.joint.fit import Fit
 from metrology.microcalorimeter.joint.model import Model, jump
 from metrology.microcalorimeter.joint.trace import Piece, Trace
+from metrology.microcalorimeter.life import FAINT_BELOW
 from metrology.microcalorimeter.stretches import LOADS, Stretch, name_frequency
 
 _SIGNIFICANT = 5.5  # standard deviations: chance reaches it once in 10⁴ traces of 2000 readings
 _TREND = 3.7  # the same for the two tests of the gain: once in 2000 traces
+_UNEVEN = 3.9  # the same for a faint step with the short: once in 10⁴ steps
 _CLEARER = 1.1  # where a jump fits no better than this, it was one stray reading
 _MOST_DISTURBANCES = 4  # jumps and stray readings
 _MOST_REPAIRS = 12  # those, and slow switchings
@@ -59,6 +61,7 @@ def describe_trace(stretches: Sequence[Stretch], tau: float) -> tuple[Fit, list[
     if not settled:
         raise AnalysisError("the fit does not converge: the steps are not of one shape")
     _require_steady_gain(fit)
+    _Residuals(fit, tau).require_even_faint_steps()
     sizes = fit.parameters[len(fit.parameters) - len(found) :].tolist()
     return fit, [
         Disturbance(kind, trace.piece_at(row).stretch, float(trace.time[row]), size)
@@ -79,6 +82,15 @@ def _require_steady_gain(fit: Fit) -> None:
                 "the steps grow or shrink from cycle to cycle (check the gain of both voltmeters, "
                 "and the HF generator's level)"
             )
+
+
+def _uneven(stretch: Stretch, how: str) -> AnalysisError:
+    named = f" ({stretch.step})" if stretch.step else ""
+    return AnalysisError(
+        f"{stretch.describe()}{named} is {how} the others at "
+        f"{name_frequency(stretch.frequency)} (check the switch, the connectors and the "
+        "thermopile's voltmeter; then measure that cycle again, or exclude it)"
+    )
 
 
 class _Residuals:
@@ -128,13 +140,18 @@ class _Residuals:
         scores = [self._score(piece, self._step(piece)) for piece in steps]
         piece, (score, volts) = max(zip(steps, scores, strict=True), key=lambda p: abs(p[1][0]))
         if abs(score) > limit:
-            stretch = piece.stretch
-            named = f" ({stretch.step})" if stretch.step else ""
-            raise AnalysisError(
-                f"{stretch.describe()}{named} is {1e9 * abs(volts):.0f} nV away from the others at "
-                f"{name_frequency(stretch.frequency)} (check the switch, the connectors and the "
-                "thermopile's voltmeter; then measure that cycle again, or exclude it)"
-            )
+            raise _uneven(piece.stretch, f"{1e9 * abs(volts):.0f} nV away from")
+
+    def require_even_faint_steps(self) -> None:
+        """A switch that stuck for one faint cycle leaves too little to pass the general limit."""
+        shorts = [p for p in self._trace.pieces if p.level and p.level[0] == "short"]
+        for piece in shorts:
+            repeated = sum(other.level == piece.level for other in shorts) > 1
+            if repeated and piece.stretch.power == "hf" and piece.stretch.frequency < FAINT_BELOW:
+                step, column = self._step(piece), np.zeros(len(self._trace.time))
+                column[piece.rows.start : piece.rows.start + len(step)] = step
+                if self._fit.significance(column) > _UNEVEN:
+                    raise _uneven(piece.stretch, "unlike")
 
     def _since(self, piece: Piece, seconds: float) -> Array:
         """The times from the piece's start, as far as its segment goes."""
