@@ -22,6 +22,9 @@ _STATE_CHANGE = 0.03  # of the load or shunt voltage, from the steady record to 
 _CURRENT_FLOOR = 3e-4  # of the shunt channel's range: its offset, drift and nonlinearity
 _NODE_MISFIT = 0.15  # K, beside the thermocouples' irregularity and drift
 _SINK_LAG = 0.25  # K by which a sink may be ahead of or behind the chamber's ripple
+_SEEBECK_ROUGHNESS = 0.002  # share by which a sound point may miss a smooth curve
+_RESISTANCE_ROUGHNESS = 0.0005
+_SCALE = 50.0  # K; temperatures enter that curve in this unit
 
 
 def still_channels(records: Sequence[Record]) -> dict[str, str]:
@@ -54,10 +57,10 @@ def require_one_state(point: PointReadings) -> None:
 def current_drifted(records: Sequence[Record], apparatus: Apparatus) -> set[str]:
     """Steps in which the shunt no longer answers the command as it did in the response record."""
     responses = [r.columns for r in of_kind(records, "response") if "command" in r.columns]
-    if not responses or not np.ptp(command := responses[-1]["command"]):
+    if not responses or not np.ptp(command := responses[0]["command"]):
         return set()
     ends = command.min(), command.max()
-    low, high = (float(np.median(responses[-1]["shunt"][command == end])) for end in ends)
+    low, high = (float(np.median(responses[0]["shunt"][command == end])) for end in ends)
     drifted = set()
     for record in of_kind(records, "ss"):
         if "command" in record.columns:
@@ -106,23 +109,39 @@ def closing_fault(moved: ErrorSum) -> str:
     return f"{PLATES[worst]} has moved by {moved.value[worst]:+.2f} K since the matching"
 
 
+def mean_temperature(point: PhysicalPoint) -> float:
+    values = point.values()
+    return values["t_cold"] + values["delta_t"] / 2
+
+
+def with_curve(check: ErrorSum, warmer: float, delta_t: float, roughness: float) -> ErrorSum:
+    """Allow the logarithm of α or R to be any gentle function of the temperatures.
+
+    `warmer` is the faces' mean temperature less that of the run's first point.
+    """
+    x, across = warmer / _SCALE, delta_t / _SCALE
+    curve = [1.0, 0.3 * x, 0.03 * x**2, 0.003 * x**3]
+    # Joule heat warms the middle of a leg, by about ΔT²/2000 K.
+    joule = [0.005 * across**2, 0.002 * across**2 * x]
+    check.spread("module", "curve", np.array([*curve, *joule]))
+    check.spread("module", "roughness", np.array([roughness]), "point")
+    return check
+
+
 def _smooth(quantity: str, roughness: float, points: Points) -> dict[str, ErrorSum]:
-    """A module's parameter is a gentle function of its temperatures, whatever the module."""
-    values, checks = {step: point.values() for step, point in points.items()}, {}
-    means = {step: v["t_cold"] + v["delta_t"] / 2 for step, v in values.items()}
+    """The logarithm of each point's value over the first's."""
+    checks = {}
     for step, point in points.items():
-        found, first = point.linearised(quantity), next(iter(values.values()))[quantity]
-        check = found.through(1 / found.value[None], np.log(np.abs(found.value / first)))
-        warmer, across = (
-            (means[step] - next(iter(means.values()))) / 50,
-            values[step]["delta_t"] / 50,
-        )
-        # Joule heat warms the middle of a leg, by about ΔT²/2000 K.
-        terms = [1.0, 0.3 * warmer, 0.03 * warmer**2, 0.003 * warmer**3, 0.005 * across**2]
-        check.spread("module", "curve", np.array([*terms, 0.002 * across**2 * warmer]))
-        check.spread("module", "roughness", np.array([roughness]), "point")
-        checks[step] = check
+        found, first = point.linearised(quantity), next(iter(points.values()))
+        ratio = np.abs(found.value / first.values()[quantity])
+        check = found.through(1 / found.value[None], np.log(ratio))
+        warmer = mean_temperature(point) - mean_temperature(first)
+        checks[step] = with_curve(check, warmer, point.values()["delta_t"], roughness)
     return checks
+
+
+smooth_seebeck = partial(_smooth, "cs.seebeck", _SEEBECK_ROUGHNESS)
+smooth_resistance = partial(_smooth, "cs.resistance", _RESISTANCE_ROUGHNESS)
 
 
 def _beside_the_air(plate: str, points: Points) -> dict[str, ErrorSum]:
@@ -142,8 +161,8 @@ def _beside_the_air(plate: str, points: Points) -> dict[str, ErrorSum]:
 
 
 EXPECTATIONS: dict[str, Callable[[Points], dict[str, ErrorSum]]] = {
-    "α is no smooth function of temperature": partial(_smooth, "cs.seebeck", 0.002),
-    "R is no smooth function of temperature": partial(_smooth, "cs.resistance", 0.0005),
+    "α is no smooth function of temperature": smooth_seebeck,
+    "R is no smooth function of temperature": smooth_resistance,
     "t1 does not follow the air": partial(_beside_the_air, "t1"),
     "t4 does not follow the air": partial(_beside_the_air, "t4"),
 }

@@ -9,12 +9,12 @@ import numpy as np
 
 from metrology.errors import AnalysisError, OutOfRangeError
 from metrology.records import Record, by_step, of_kind
-from metrology.tem import life
+from metrology.tem import life, trends
 from metrology.tem.adjustment import LIMIT, Adjustment, Checks, judge
 from metrology.tem.apparatus import ROOM, Apparatus, Shunt
 from metrology.tem.board import without_drift
 from metrology.tem.droop import UNIDENTIFIED, Response, identify
-from metrology.tem.error_sum import ErrorSum, stacked
+from metrology.tem.error_sum import stacked
 from metrology.tem.heat import CALIBRATED, USUAL_DRIFT, conductances
 from metrology.tem.matching import Matching
 from metrology.tem.mounting import Mounting
@@ -41,7 +41,7 @@ class RunModel:
         self.matching = Matching(nodes, apparatus.thermocouples.type) if nodes else None
         self.response: Response = UNIDENTIFIED
         if responses := of_kind(records, "response"):
-            self.response = identify(Segment.from_record(responses[-1]), apparatus.shunt.resistance)
+            self.response = identify(Segment.from_record(responses[0]), apparatus.shunt.resistance)
 
     @property
     def constants(self) -> Constants:
@@ -204,6 +204,11 @@ class PhysicalRun(RunModel):
         """Whether the channels bear one another out, at each point and over the grid."""
         drifted = life.current_drifted(self.records, self.apparatus)
         slipped = suspect_steps(self.records, self.apparatus, self.matching)
+        usable = {step: self.points[step] for step in self._usable}
+        slipped = trends.slipped_face(usable) | slipped
+        slipped = (
+            trends.creeping_load(usable, self.records, self.apparatus, self.matching) | slipped
+        )
         self.warnings += [f"{cause.rstrip('.')}." for cause in dict.fromkeys(slipped.values())]
         for step, point in self.points.items():
             apart = point.linearised("disagreement")
@@ -215,9 +220,7 @@ class PhysicalRun(RunModel):
             if step in drifted or step in slipped:
                 self.flags[step].add("sensor_drift")
         for what, expected in life.EXPECTATIONS.items():
-            found: dict[str, ErrorSum] = expected(
-                {step: self.points[step] for step in self._usable}
-            )
+            found = expected(usable)
             if len(found) > 1:
                 self._judge(Checks.of(list(found.values())), list(found), "inconsistent", what)
 

@@ -120,12 +120,11 @@ class MatchingSteps:
             self._save(nodes, session)
 
     def close(self, session: Session) -> None:
-        """Where air and plates meet soonest, inside the matched range."""
+        """As near the first drive's temperature as is matched, where R must be what it was."""
         matched = [record.meta["set_point"] for record in session.journal.records("matching")]
-        levels = session.look()
-        between = 0.7 * levels["ambient"] + 0.3 * (levels["t2"] + levels["t3"]) / 2
+        at_first = Module.from_record(session.journal.records("drive")[0]).temperature
         low, high = self._rig.chamber_range
-        kelvin = max(low, min(matched), min(high, max(matched), between))
+        kelvin = max(low, min(matched), min(high, max(matched), at_first))
         meta = {"settled": self._isothermal.settle(session, kelvin)}
         self._isothermal.record(session, "closing", kelvin, self._plan.closing, meta)
 

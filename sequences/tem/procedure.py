@@ -139,6 +139,10 @@ class TemProcedure(Procedure):
         self._module = module = Module.from_record(first_drive(rig, session))
         for misgiving in misgivings(rig, self._recipe, module):
             session.event("out_of_reach", misgiving)
+        self._play_square_wave(session, module)
+
+    def _play_square_wave(self, session: Session, module: Module) -> None:
+        rig = self._rig
         if self._recipe.sweep.identify_response:
             session.phase("identifying the response")
             session.wait(60.0)
@@ -158,4 +162,5 @@ class TemProcedure(Procedure):
         assert self._matching is not None
         self._points = None
         self._matching.close(session)
-        first_drive(self._rig, session)  # for the analysis, which compares it with the first
+        # For the analysis, which compares both with the first.
+        self._play_square_wave(session, Module.from_record(first_drive(self._rig, session)))

@@ -46,6 +46,7 @@ def assert_nothing_is_silently_wrong(points):
 def test_a_sound_run_raises_no_suspicion(sound):
     assert sound.ending.status == "complete"
     assert not sound.told("sensor_suspect") and not suspects(sound)
+    assert not any(sound.results.doubts(point) for point in sound.results.points)
 
 
 @pytest.mark.parametrize("channel", ["t1", "t2", "t3", "t4", "ambient", "load", "shunt"])
@@ -87,6 +88,19 @@ def test_a_face_that_slips_later_is_found_by_the_closing_drive(sound):
     at = ended(sound, "point/300/30") + 1
     run = Rehearsed(RECIPE, sensor("loose_sensor", "t2", at, ", size: 0.15"))
     assert suspects(run)["point/300/12"].startswith("t2 is suspect")
+
+
+@pytest.mark.parametrize(
+    ("kind", "channel", "size", "named"),
+    [("drifting_sensor", "load", 0.01, "load"), ("loose_sensor", "t3", 0.033, "t2 or t3")],
+)
+def test_a_small_fault_does_not_pass_for_a_change_with_temperature(kind, channel, size, named):
+    recipe = grid([290, 305, 320], [15, 40], BRIEF_MATCHING, BRIEF_POINTS)
+    run = Rehearsed(recipe, sensor(kind, channel, 7000, f", size: {size}"))
+    assert run.taken("steady")[1].time < 7000 < run.taken("steady")[4].time
+    assert any(warning.startswith(f"{named} is suspect") for warning in run.results.warnings)
+    assert "sensor_drift" in run.results.points[-1].flags
+    assert_nothing_is_silently_wrong(run.results.points)
 
 
 def test_a_face_that_is_half_out_from_the_start_is_refused():
