@@ -16,7 +16,9 @@ GENERATOR = {
     "efficiency": "1",
     "max_efficiency": "1",
 }
-_STEPS, _NEARBY, _SETTLED = 40, 0.003, 1e-8
+_STEPS = 40  # of Newton's method, at most
+_NEARBY = 0.003  # of the current: the step that shows a peak's curvature
+_SETTLED = 1e-8  # relative
 
 
 def data_sheet(module: Module, t_hot: float) -> dict[str, Numeric]:

@@ -6,15 +6,15 @@ that the adjusted readings must meet (Gauss and Helmert). Errors that points sha
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from metrology.arrays import Array
 from metrology.errors import AnalysisError
 from metrology.module_model.model import ModuleModel
-from metrology.module_model.over_points import over_points
 from metrology.module_model.physics import BULGE, CERAMIC, NAMES, SPAN, TERMS, Module
 from metrology.tem.error_sum import Cause, ErrorSum, stacked
 
@@ -22,15 +22,21 @@ READINGS = ("t_cold", "delta_t", "current", "open_circuit", "voltage", "heat")
 """Of a point, at the inner faces. `heat` is the mean of the flows through the two."""
 
 # What is assumed until the points show better: generous for bismuth telluride.
-_SLOPE, _CURVATURE, _CUBIC = 5e-3, 2e-5, 1e-7  # standard deviations of ln p, by powers of a kelvin
-_BULGE, _U_BULGE = 0.8, 0.3  # R in joints and strips, much of a small module's, warms no leg
+_SLOPE = 5e-3  # 1/K: the standard deviation of a property's relative change
+_CURVATURE = 2e-5  # 1/K²
+_CUBIC = 1e-7  # 1/K³
+_BULGE = 0.8  # R in joints and strips, much of a small module's, warms no leg
+_U_BULGE = 0.3
 _ASSUMED = "temperature_dependence"
 _FORM = Cause("model_form", "each", "point", False)
 _FORM_SHARE = 2e-4  # of each term: what the equations neglect
 _MISS = 26.0  # chi-square of three conditions: one sound point in 100,000 is above it
-_FEWEST_TO_JUDGE, _MOST_LEFT_OUT = 5, 0.25
+_FEWEST_TO_JUDGE = 5  # points
+_MOST_LEFT_OUT = 0.25  # of the points
 _NEGLIGIBLE = 2e-5  # of a property
-_STEP, _ITERATIONS, _SETTLED = 1e-20, 30, 1e-3
+_STEP = 1e-20  # imaginary
+_ITERATIONS = 30
+_SETTLED = 1e-3  # of each parameter's u
 
 
 @dataclass(frozen=True)
@@ -61,8 +67,7 @@ def fit(points: Mapping[str, ErrorSum], ceramic: ErrorSum) -> Fit:
     centre = round(float(np.mean(cold + delta / 2)), 1)
 
     def solve(steps: list[str], widened: float = 1.0) -> _Solution:
-        readings = over_points([_with_form(points[step], widened) for step in steps])
-        return _solve(stacked([readings, ceramic]), centre)
+        return _solve([_with_form(points[step], widened) for step in steps], ceramic, centre)
 
     used = list(points)
     whole = found = solve(used)
@@ -118,10 +123,10 @@ def _conditions(parameters: Array, readings: Array, centre: float) -> Array:
     )
 
 
-def _linearised(parameters: Array, readings: Array, centre: float) -> tuple[Array, Array, Array]:
+def _linearised(parameters: Array, readings: Array, centre: float) -> tuple[Array, Array, Any]:
     """The conditions, point by point and then the ceramic's, with their slopes by complex step."""
     table = readings[:-1].reshape(-1, len(READINGS)).T
-    count, steps = table.shape[1], 1j * _STEP * np.eye(len(NAMES) + len(READINGS))
+    steps = 1j * _STEP * np.eye(len(NAMES) + len(READINGS))
     found = _conditions(
         parameters[:, None] + steps[: len(NAMES)],
         table[:, :, None] + steps[len(NAMES) :, None],
@@ -129,12 +134,16 @@ def _linearised(parameters: Array, readings: Array, centre: float) -> tuple[Arra
     ).transpose(1, 0, 2)
     slopes = found.imag / _STEP
     by_parameter = np.vstack([*slopes[..., : len(NAMES)], -np.eye(len(NAMES))[CERAMIC]])
-    by_reading = np.zeros((3 * count + 1, len(readings)))
-    for n, block in enumerate(slopes[..., len(NAMES) :]):
-        by_reading[3 * n : 3 * n + 3, len(READINGS) * n : len(READINGS) * (n + 1)] = block
-    by_reading[-1, -1] = 1.0
+    by_reading = _on_the_diagonal([*slopes[..., len(NAMES) :], np.ones((1, 1))])
     conditions = np.append(found.real[..., 0], readings[-1] - parameters[CERAMIC])
     return conditions, by_parameter, by_reading
+
+
+def _on_the_diagonal(blocks: Sequence[Array]) -> Any:
+    """A sparse matrix."""
+    from scipy import sparse
+
+    return sparse.csr_array(sparse.block_diag(blocks))
 
 
 def _start(readings: Array) -> tuple[Array, Array]:
@@ -152,25 +161,40 @@ def _start(readings: Array) -> tuple[Array, Array]:
     return start, weights
 
 
-def _solve(readings: ErrorSum, centre: float) -> _Solution:
-    covariance, (assumed, weights) = readings.covariance(), _start(readings.value)
-    covariance[-1, -1] += 1e-14  # a bench file may give the ceramic no tolerance
+def _own_and_shared(point: ErrorSum) -> tuple[ErrorSum, ErrorSum]:
+    own = {cause: effect for cause, effect in point.effects.items() if cause.scope == "point"}
+    shared = {cause: effect for cause, effect in point.effects.items() if cause not in own}
+    return ErrorSum(point.value, own), ErrorSum(point.value, shared)
+
+
+def _solve(points: Sequence[ErrorSum], ceramic: ErrorSum, centre: float) -> _Solution:
+    """The readings' covariance is common·commonᵀ + blocks. It is too large to be formed."""
+    own, shared = zip(*map(_own_and_shared, points), strict=True)
+    readings = stacked([*shared, ceramic])
+    common = np.hstack(list(readings.effects.values()))
+    of_ceramic = np.array([[1e-14]])  # a bench file may give it no tolerance
+    blocks = _on_the_diagonal([*(each.covariance() for each in own), of_ceramic])
+    assumed, weights = _start(readings.value)
     parameters, adjusted = assumed, readings.value
     for _ in range(_ITERATIONS):
         conditions, by_parameter, by_reading = _linearised(parameters, adjusted, centre)
         misses = conditions + by_reading @ (readings.value - adjusted)
-        precision = np.linalg.inv(by_reading @ covariance @ by_reading.T)
+        through = by_reading @ common
+        precision = np.linalg.inv(through @ through.T + by_reading @ blocks @ by_reading.T)
         weighted = by_parameter.T @ precision
         spread = np.linalg.inv(weighted @ by_parameter + np.diag(weights**2))
         step = -spread @ (weighted @ misses + weights**2 * (parameters - assumed))
         parameters, misses = parameters + step, misses + by_parameter @ step
         pulls = precision @ misses
-        adjusted = readings.value - covariance @ (by_reading.T @ pulls)
+        adjusted = readings.value - common @ (through.T @ pulls) - blocks @ (by_reading.T @ pulls)
         if settled := bool((step**2 < _SETTLED**2 * np.diag(spread)).all()):
             break
     gain, by_source = -spread @ weighted @ by_reading, {_ASSUMED: [spread * weights]}
     for cause, effect in readings.effects.items():
         by_source.setdefault(cause.source, []).append(gain @ effect)
+    for columns, point in zip(np.split(gain[:, :-1], len(own), axis=1), own, strict=True):
+        for cause, effect in point.effects.items():
+            by_source.setdefault(cause.source, []).append(columns @ effect)
     precision -= weighted.T @ spread @ weighted
     rows = [slice(n, n + 3) for n in range(0, len(pulls) - 1, 3)]
     alone = [pulls[r] @ np.linalg.pinv(precision[r, r]) @ pulls[r] for r in rows]

@@ -14,7 +14,8 @@ from metrology.module_model.physics import NAMES, PROPERTIES, SPAN, Module
 from metrology.results import Point, Quantity
 from metrology.uncertainty import coverage_factor
 
-EXTRAPOLATED, IN_DOUBT = "extrapolated", "model_in_doubt"
+EXTRAPOLATED = "extrapolated"
+IN_DOUBT = "model_in_doubt"
 OPERATION = {"cooling": "W", "heating": "W", "voltage": "V", "power": "W", "cop": "1"}
 _FURTHEST = 150.0  # K beyond the measured faces
 _LABELS = {
@@ -23,7 +24,8 @@ _LABELS = {
     "delta_t": ("ΔT", "K"),
     "current": ("I", "A"),
 }
-_NEAR_KELVINS, _NEAR_SHARE = 1.0, 0.02  # this close to the measured range is within it
+_NEAR_KELVINS = 1.0  # this close to the measured range is within it
+_NEAR_SHARE = 0.02  # the same for the current, as a share of the largest
 _STEP = 0.01  # of each parameter's u
 
 
@@ -86,8 +88,8 @@ class ModuleModel:
         self._require_reach(kelvin=kelvin)
         found = self.propagate(lambda module: properties(module, kelvin), PROPERTIES | {"zt": "1"})
         (coldest, warmest), (coolest, hottest) = self.measured["t_cold"], self.measured["t_hot"]
-        inside = abs(np.clip(kelvin, (coldest + coolest) / 2, (warmest + hottest) / 2) - kelvin)
-        flags = [EXTRAPOLATED] * bool(inside > _NEAR_KELVINS) + [IN_DOUBT] * bool(self.doubts)
+        beyond = abs(np.clip(kelvin, (coldest + coolest) / 2, (warmest + hottest) / 2) - kelvin)
+        flags = self._flags(extrapolated=bool(beyond > _NEAR_KELVINS))
         return Point(found, flags, details={"temperature": kelvin})
 
     def outside_range(self, t_hot: float, t_cold: float, current: float) -> list[str]:
@@ -157,6 +159,10 @@ class ModuleModel:
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise InputError(f"the stored model cannot be read ({error}): analyse again") from None
 
+    def _flags(self, extrapolated: bool) -> list[str]:
+        raised = {EXTRAPOLATED: extrapolated, IN_DOUBT: bool(self.doubts)}
+        return [flag for flag in raised if raised[flag]]
+
     def _span(self, name: str) -> str:
         ends = dict.fromkeys(f"{end:.3g}" for end in self.measured[name])
         return f"{' to '.join(ends)} {_LABELS[name][1]}"
@@ -174,7 +180,7 @@ class ModuleModel:
         self, found: dict[str, Quantity], t_hot: float, t_cold: float, current: float
     ) -> Point:
         outside = self.outside_range(t_hot, t_cold, current)
-        flags = [EXTRAPOLATED] * bool(outside) + [IN_DOUBT] * bool(self.doubts)
+        flags = self._flags(extrapolated=bool(outside))
         details = {"t_hot": t_hot, "t_cold": t_cold, "current": current, "outside": outside}
         return Point(found, flags, details=details)
 

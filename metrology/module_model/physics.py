@@ -16,10 +16,12 @@ TERMS = 4
 """The logarithm of each property is a cubic in (T − centre)/SPAN."""
 SPAN = 50.0
 NAMES = (*(f"{name}.{n}" for name in PROPERTIES for n in range(TERMS)), "ceramic", "bulge")
-CERAMIC, BULGE = NAMES.index("ceramic"), NAMES.index("bulge")
+CERAMIC = NAMES.index("ceramic")
+BULGE = NAMES.index("bulge")
 GAUSS = 12**-0.5
 """The mean of a cubic over ΔT is its mean at this share of ΔT on either side of the middle."""
-_NEWTON_STEPS, _SOLVED = 40, 1e-10
+_NEWTON_STEPS = 40
+_SOLVED = 1e-10  # K
 
 
 class State(NamedTuple):

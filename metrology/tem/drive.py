@@ -11,7 +11,8 @@ from metrology.records import Record, of_kind
 from metrology.tem.apparatus import Apparatus
 from metrology.tem.matching import Matching, raw_plates
 
-_BALANCE, _UNMATCHED_BALANCE = 0.02, 0.10  # by which the ratio of the faces' moves may change
+_BALANCE = 0.02  # by which the ratio of the faces' moves may change
+_UNMATCHED_BALANCE = 0.10
 _MOVE_NOISE = 0.25  # K; five times what the thermocouples' slow noise does to a move
 
 

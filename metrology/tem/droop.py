@@ -16,7 +16,7 @@ from metrology.tem.readings import Segment
 
 _TIME_CONSTANTS = np.geomspace(3e-3, 0.3, 41)
 _EDGE = 1e-3  # s after a step of the current that are left to the amplifier
-_LEAST_DOUBT = 1.25  # factor on the time constant: the response is identified at one temperature
+_LEAST_SPREAD = 1.25  # factor on the time constant: the response is identified at one temperature
 _LEGS_WARM_IN = 0.14  # s; for legs of 1.3 mm
 _STATED_AT = 100.0  # Hz; the frequency of the R that is reported
 _READ_AT = 0.85  # of a waveform's step
@@ -123,10 +123,13 @@ def identify(segment: Segment, shunt: float) -> Response:
         return UNIDENTIFIED
     shares = np.clip(heights / np.where(whole, whole, 1.0), 0.0, 1.0).tolist()
     shapes = [Shape(share, tau) for share, tau in zip(shares, taus, strict=False)]
-    ratio, two_sigma = _TIME_CONSTANTS / taus[best], misfits[best] * (1 + 4 / calm.sum())
+    ratio = _TIME_CONSTANTS / taus[best]
+    two_sigma = misfits[best] * (1 + 4 / calm.sum())
     allowed = np.flatnonzero(
-        (np.array(misfits) <= two_sigma) | (np.abs(np.log(ratio)) <= np.log(_LEAST_DOUBT) + 0.02)
+        (np.array(misfits) <= two_sigma) | (np.abs(np.log(ratio)) <= np.log(_LEAST_SPREAD) + 0.02)
     )
-    rivals = shapes[allowed[0]], shapes[allowed[-1]], *[DIFFUSING] * bool(diffusing <= two_sigma)
+    rivals = [shapes[allowed[0]], shapes[allowed[-1]]]
+    if diffusing <= two_sigma:
+        rivals.append(DIFFUSING)
     rate, contacts = (float(each[best] / resistance[best]) for each in (whole, -lost))
-    return Response(shapes[best], rivals, rate, contacts)
+    return Response(shapes[best], tuple(rivals), rate, contacts)

@@ -13,7 +13,7 @@ from metrology.tem.lines import Line
 from metrology.tem.mounting import Estimate
 from metrology.tem.readings import ELECTRICAL, PointReadings, Segment
 
-_CONTACT_DOUBT = 0.2  # of what the response record shows, which was taken at one temperature
+_CONTACT_LIMIT = 0.2  # of what the response record shows, which was taken at one temperature
 
 
 class Circuit(NamedTuple):
@@ -58,7 +58,7 @@ def electrical_errors(
         errors.spread("electrical_noise", channel, row * steady.noise(channel), "point")
     contacts = apparatus.module.contacts
     if response.contacts is not None:
-        contacts = apparatus.module.contacts_tolerance + _CONTACT_DOUBT * abs(response.contacts)
+        contacts = apparatus.module.contacts_tolerance + _CONTACT_LIMIT * abs(response.contacts)
     at_steady = np.array([1.0, across_shunt])
     for name, line in lines.items():
         into, moved_row = _line_rows(name), _ROW[f"{name}_moved"]

@@ -9,7 +9,8 @@ from metrology.tem.readings import ELECTRICAL, Segment
 
 _ORDERS = np.arange(1, 9)
 _CANDIDATES = np.concatenate([mains + np.linspace(-0.5, 0.5, 101) for mains in (50.0, 60.0)])
-_SHORTEST, _FEWEST_SAMPLES = 0.039, 40  # two cycles, and more samples than the fit has terms
+_SHORTEST = 0.039  # s: two cycles
+_FEWEST_SAMPLES = 40  # more than the fit has terms
 _LOUD = 15.0  # times the noise
 _FINER = 0.03 / 2 ** np.arange(6)  # cycles over the record
 _STRONG = 0.02  # of the largest harmonic

@@ -13,7 +13,7 @@ from metrology.tem.readings import Segment
 
 _FEWEST_SAMPLES = 8
 _LAGS = np.geomspace(0.02, 3.0, 60)  # of an amplifier, in steps of the waveform
-_LAG_DOUBT = 0.5  # of the correction for it, since no amplifier has just one time constant
+_LAG_LIMIT = 0.5  # of the correction for it, since no amplifier has just one time constant
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _fit_segment(
     skew_limit = np.zeros(2)
     if not is_sweep:
         correction = slope * (1 / _lag_factor(segment) - 1) * np.array([-shunt.mean(), 1.0])
-        coefficients, skew_limit = coefficients + correction, _LAG_DOUBT * correction
+        coefficients, skew_limit = coefficients + correction, _LAG_LIMIT * correction
     return Line(
         coefficients,
         variance * weights @ weights.T,
@@ -129,7 +129,7 @@ def _rough_slope(segment: Segment, hum: Hum, name: str) -> float:
         if volts.std() <= least + 1.5 * rms:
             swings[-1] = hum.removed(time, volts)
             if swings[-1].std() <= least + 0.05 * rms:
-                beside = f", beside {1e3 * rms:.2g} mV of mains hum" * (rms > 10 * noise)
+                beside = f", beside {1e3 * rms:.2g} mV of mains hum" if rms > 10 * noise else ""
                 raise AnalysisError(f"{complaint} in the {name}{beside}")
     return float(swings[0] @ swings[1] / (swings[0] @ swings[0]))
 

@@ -36,7 +36,7 @@ _GREASE = 1.4  # W/(m·K)
 _TOUCHING = 0.003  # W/(m·K): what radiation and touching add to a thin layer of gas
 _CLEARANCE = 0.4  # ln(hole/wire), for a wire that lies against the wall
 _COUPLING_U = 0.3  # of a wire's coupling to its hole
-_DEPTH_DOUBT = 0.7e-3  # m
+_DEPTH_ERROR = 0.7e-3  # m
 
 
 class Estimate(NamedTuple):
@@ -143,8 +143,8 @@ def _wire_to_air(diameter: float, build: Build) -> float:
 
 def _leads(wires: LeadWires) -> Estimate:
     per_metre = 2 * materials.COPPER_RESISTIVITY / _disc(wires.gauge)
-    doubt = math.hypot(_LEADS_U * wires.length, _SENSE_POINT)
-    return Estimate(per_metre * wires.length, per_metre * doubt)
+    u_length = math.hypot(_LEADS_U * wires.length, _SENSE_POINT)
+    return Estimate(per_metre * wires.length, per_metre * u_length)
 
 
 def _leads_as_fins(wires: LeadWires, build: Build) -> tuple[float, float]:
@@ -194,7 +194,7 @@ def _conduction(seats: ThermocoupleSeats, letter: str, build: Build) -> Estimate
     insulation = math.log1p(2 * _INSULATION / seats.gauge) / _INSULATOR
     deviates, weights = np.polynomial.hermite_e.hermegauss(5)
     coupling = math.tau / (insulation + _CLEARANCE / filling) * np.exp(_COUPLING_U * deviates)
-    depth = np.maximum(seats.depth + _DEPTH_DOUBT * deviates[:, None], seats.depth / 2)
+    depth = np.maximum(seats.depth + _DEPTH_ERROR * deviates[:, None], seats.depth / 2)
     decays = np.minimum(depth * np.sqrt(coupling / along), 50.0)  # beyond it nothing is left
     outside = _wire_to_air(math.sqrt(2) * (seats.gauge + 2 * _INSULATION), build)
     to_air = 1 / math.sqrt(along * outside) + (build.wrap or 0.0) / along  # K/W

@@ -128,6 +128,7 @@ class PhysicalPoint:
         return self.inputs.through(*self._slopes(names or tuple(UNITS)))
 
     def _slopes(self, names: tuple[str, ...]) -> tuple[Array, Array]:
+        """Of these outputs by each input, and their values."""
         value = self.inputs.value
         found = outputs(value[:, None] + 1j * _STEP * np.eye(len(value)))
         table = np.array([found[name] for name in names])
@@ -135,8 +136,10 @@ class PhysicalPoint:
 
     def quantities(self, trials: int | None, label: str) -> dict[str, Quantity]:
         inputs, effects = self._for_the_engine()
-        centre, ends = self.inputs.value, np.cumsum([0, *(len(i.value) for i in inputs.values())])
-        spans = dict(zip(inputs, map(slice, ends.tolist(), ends[1:].tolist()), strict=False))
+        centre, spans, first = self.inputs.value, {}, 0
+        for name, each in inputs.items():  # each input's columns of `effects`
+            spans[name] = slice(first, first + len(each.value))
+            first += len(each.value)
 
         def model(**drawn: Numeric) -> dict[str, Numeric]:
             widest = max(drawn.values(), key=lambda each: each[0].size)

@@ -1,10 +1,8 @@
-"""Sets the chamber from a model of the stack, and corrects the model as the night goes on.
+"""Sets the chamber so that the module's faces reach their temperature: adaptive cascade control.
 
-Half of the module's power P leaves through each side, so the mean of its two faces follows
-
-    τ·d(mean)/dt = air + offset + side·P/2 − mean
-
-where `side` is the thermal resistance of a glass and its sink.
+Feed-forward from the stack's model gives the air of the steady state. The outer loop adds a
+proportional term on the faces' error, predicted past the dead time as a Smith predictor does.
+The inner loop is proportional on the air, and trims the chamber's own offset by slow integration.
 """
 
 import math
@@ -15,23 +13,33 @@ from sequences.session import Session
 from sequences.tem.chamber_model import ChamberModel
 from sequences.tem.recipe import Control
 from sequences.tem.rig import TemRig
-from sequences.tem.running_fit import RunningFit
+from sequences.tem.stack_model import SINKS_SHARE, Period, StackModel
 
-_PERIOD = 20.0  # s
-_SINKS_SHARE = 0.3  # of the stack's lag, from the air to the outer plates and into the glass
-_USUAL_STACK_LAG = 100.0  # s
-_NOISE = 0.05  # K, of the model at rest
-_HASTE = 1.8  # kelvins that the air overshoots for each that the plates have yet to go
-_MOST_AIR_GAIN, _MOST_LEAD = 8.0, 10.0
-_LONGEST = 6.0  # times the recipe's default time-out
+_PERIOD = 20.0  # s between set points
+_LOST_AFTER = 3  # periods with no look, after which the loop starts afresh
+
+_OUTER_GAIN = 1.8  # kelvins of air for each that the faces have yet to go
+_OUTER_LIMIT = 0.6  # of what the air can ramp in one lag of the stack, so it can come back in time
+_FASTEST_RESPONSE = 30.0  # s: the inner loop's shortest time constant, with no dead time
+_DEAD_TIME_MARGIN = 3.0  # seconds more for each of dead time, which keeps the inner loop stable
+_MOST_INNER_GAIN = 8.0
+_INNER_LIMIT = 10.0  # K by which a set point may lead the air that is wanted
+
+_TRIM_BAND = 1.5  # K from the set point; further off, the air is still on its way
+_TRIM_TIME = 600.0  # s: the integral time with a chamber that answers at once
+_TRIM_LAGS = 4.0  # and how many of the chamber's lags are added to it
+
+_ARRIVED = 2.0  # K from the end of the chamber's range
+_RAMP_MARGIN = 1.5  # times the time of the ramp, in a time-out
+_SETTLING_LAGS = 8.0  # of chamber and stack together, in a time-out
+_LONGEST_TIME_OUT = 6.0  # times the recipe's default
 
 
 class ChamberLoop:
     def __init__(self, rig: TemRig, control: Control) -> None:
         self._rig, self._control = rig, control
         self.model = ChamberModel()
-        glass = rig.wiring.stack.glass
-        self._stack = RunningFit([(0.0, 1.5), (glass, 0.25 * glass), (_USUAL_STACK_LAG, 80.0)])
+        self.stack = StackModel(rig.wiring.stack.glass, control.stated("chamber_reset"))
         self._trim = 0.0
         """By how much the air stays below a steady set point."""
         self.forget()
@@ -40,89 +48,86 @@ class ChamberLoop:
         """The set point is lost. What was learnt of the chamber and the stack still holds."""
         self.model.restart()
         self.set_point: float | None = None
-        self.air = self.wanted_air = self._felt_air = self._steered_at = math.nan
-        self._last: tuple[float, float] | None = None
-        self._looks: list[tuple[float, float]] = []
-
-    def rise(self, power: float) -> float:
-        """Of the faces' mean above the air, once steady."""
-        offset, side, _ = self._stack.coefficients.tolist()
-        return float(offset + max(side, 0.0) * power / 2)
-
-    @property
-    def stack_lag(self) -> float:
-        return max(30.0, float(self._stack.coefficients[2]))
+        self.air = self.wanted_air = self._steered_at = math.nan
+        self._looks: list[Period] = []
 
     @property
     def at_its_limit(self) -> bool:
         """The air has gone as far as it may, and further is wanted."""
-        low, high = self._rig.chamber_range
         wanted = self.wanted_air + self._trim
-        return not low <= wanted <= high and abs(max(low, min(high, wanted)) - self.air) < 2.0
+        allowed = self._within_range(wanted)
+        return allowed != wanted and abs(allowed - self.air) < _ARRIVED
 
     def allowance(self, default: float, start: float) -> float:
         """Seconds in which this chamber and stack can settle, from air at `start`."""
         if self.model.stalled:
             return default
-        low, high = self._rig.chamber_range
-        travel = abs(max(low, min(high, self.wanted_air)) - start) / self.model.ramp
-        needed = 1.5 * travel + 8 * (self.model.lag + self.model.delay + self.stack_lag)
-        return max(default, min(_LONGEST * default, needed))
+        ramping = abs(self._within_range(self.wanted_air) - start) / self.model.ramp
+        lags = self.model.lag + self.model.delay + self.stack.lag
+        needed = _RAMP_MARGIN * ramping + _SETTLING_LAGS * lags
+        return max(default, min(_LONGEST_TIME_OUT * default, needed))
 
     def steer(
         self, session: Session, levels: Levels, air: float, power: float, at_once: bool = False
     ) -> None:
         """Take a look, and head for the steady state that has this air and this power."""
-        mean = levels["t_cold"] + levels["delta_t"] / 2
-        self._looks.append((mean, levels["current"] * levels["voltage"]))
+        faces = levels["t_cold"] + levels["delta_t"] / 2
+        self._looks.append(Period(faces, power=levels["current"] * levels["voltage"]))
         seconds = session.time - self._steered_at
-        if self.set_point is None or seconds > 3 * max(_PERIOD, self._control.period):
-            self._last, self._looks = None, []
-            self.air = self._felt_air = session.insist(self._rig.chamber.temperature)
-            self._steered_at = session.time
+        if self.set_point is None or seconds > _LOST_AFTER * max(_PERIOD, self._control.period):
+            self.air = session.insist(self._rig.chamber.temperature)
+            self._steered_at, self._looks = session.time, []
+            self.stack.restart(self.air)
         elif seconds >= _PERIOD:
             self._observe(session, seconds, self.set_point)
         elif not at_once:
             return
         self.wanted_air = air
-        aim = self._last[0] if self._last else mean
-        set_point = self._set_point_for(air, air + self.rise(power) - aim)
+        if self.stack.latest:
+            faces = self.stack.latest.faces  # a period's mean is quieter than one look
+        set_point = self._set_point_for(air, error=air + self.stack.rise(power) - faces)
         session.insist(lambda: self._rig.chamber.set_temperature(set_point))
         self.set_point, session.shown["ambient.target"] = set_point, set_point
 
     def _observe(self, session: Session, seconds: float, set_point: float) -> None:
+        """Update the chamber's model, the trim and the stack's model from the last period."""
         before, self.air = self.air, session.insist(self._rig.chamber.temperature)
         self._steered_at, model = session.time, self.model
         model.observe(seconds, set_point - self._trim, before, self.air)
-        if abs(gap := set_point - (before + self.air) / 2) < 1.5 + abs(self._trim):
+        mean_air = (before + self.air) / 2
+        if abs(gap := set_point - mean_air) < _TRIM_BAND + abs(self._trim):
             unexplained = gap - model.lag * (self.air - before) / seconds - self._trim
-            self._trim += unexplained * seconds / (600 + 4 * (model.lag + model.delay))
-        felt, sinks_lag = self._felt_air, _SINKS_SHARE * self.stack_lag
-        self._felt_air += ((before + self.air) / 2 - felt) * -math.expm1(-seconds / sinks_lag)
-        mean, power = (fmean(column) for column in zip(*self._looks, strict=True))
-        if self._last:
-            rate, heat = (mean - self._last[0]) / seconds, (power + self._last[1]) / 4
-            # One lag describes the stack only roughly while the air or the power is changing.
-            unrest = abs(self._felt_air - felt) + abs(self.rise(power) - self.rise(self._last[1]))
-            noise = _NOISE + 0.1 * abs(rate) * self.stack_lag + unrest
-            reset = self._control.stated("chamber_reset") or max(self.stack_lag, _USUAL_STACK_LAG)
-            self._stack.loosen(0, 2 * _NOISE * seconds / reset)
-            self._stack.learn([1.0, heat, -rate], (mean + self._last[0]) / 2 - felt, noise)
-        self._last, self._looks = (mean, power), []
+            integral_time = _TRIM_TIME + _TRIM_LAGS * (model.lag + model.delay)
+            self._trim += unexplained * seconds / integral_time
+        faces, power = (fmean(column) for column in zip(*self._looks, strict=True))
+        self.stack.observe(seconds, mean_air, Period(faces, power))
+        self._looks = []
 
-    def _set_point_for(self, air: float, to_go: float) -> float:
-        model, lag = self.model, self.stack_lag
+    def _set_point_for(self, steady_air: float, error: float) -> float:
+        """`error` is how far the faces' mean is below its target."""
         if gain := self._control.stated("chamber_gain"):
-            wanted = air + gain * to_go
-        else:
-            # A sluggish chamber is led until it answers as briskly as its dead time allows.
-            brisk = max(30.0, 3 * model.delay + 30.0, model.lag / (1 + _MOST_AIR_GAIN))
-            air_gain = max(0.0, model.lag / brisk - 1)
-            late = min(brisk, model.lag) + model.delay + _SINKS_SHARE * lag
-            to_go -= (self.air - air + to_go) * -math.expm1(-late / lag)
-            reach = 0.6 * model.ramp * lag  # what the air can take back in time
-            air += max(-reach, min(reach, _HASTE * to_go))
-            lead = min(_MOST_LEAD, model.ramp * model.lag)
-            wanted = air + max(-lead, min(lead, air_gain * (air - self.air)))
+            return self._within_range(steady_air + gain * error + self._trim)
+        chamber, stack_lag = self.model, self.stack.lag
+        # The time constant that the inner loop gives a slow chamber.
+        response = max(
+            _FASTEST_RESPONSE + _DEAD_TIME_MARGIN * chamber.delay,
+            chamber.lag / (1 + _MOST_INNER_GAIN),
+        )
+        # The faces go on moving under the present air until a new set point can reach them.
+        dead_time = min(response, chamber.lag) + chamber.delay + SINKS_SHARE * stack_lag
+        driving = self.air - steady_air + error
+        predicted_error = error - driving * -math.expm1(-dead_time / stack_lag)
+        outer = _limited(_OUTER_GAIN * predicted_error, _OUTER_LIMIT * chamber.ramp * stack_lag)
+        air = steady_air + outer
+        inner_gain = max(0.0, chamber.lag / response - 1)
+        most = min(_INNER_LIMIT, chamber.ramp * chamber.lag)  # a larger lead ramps no faster
+        inner = _limited(inner_gain * (air - self.air), most)
+        return self._within_range(air + inner + self._trim)
+
+    def _within_range(self, kelvin: float) -> float:
         low, high = self._rig.chamber_range
-        return max(low, min(high, wanted + self._trim))
+        return max(low, min(high, kelvin))
+
+
+def _limited(term: float, most: float) -> float:
+    return max(-most, min(most, term))

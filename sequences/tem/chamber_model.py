@@ -8,9 +8,13 @@ import numpy as np
 _DELAYS = np.array([0, 1, 2, 4, 7])  # in steering periods
 _LAGS = np.geomspace(15.0, 3600.0, 29)  # s
 _RAMPS = np.geomspace(0.1, 20.0, 30) / 60  # K/s
-_USUAL_LAG, _USUAL_RAMP = 60.0, 3.0 / 60
+_USUAL_LAG = 60.0  # s
+_USUAL_RAMP = 3.0 / 60  # K/s
+_PRIOR_WEIGHT = 0.003  # K² against an unusual candidate; a move or two of the air outweigh it
 _TELLING = 1.0  # K; closer to its set point, the air shows only ripple
-_STALL_TIME, _STALL_GAP, _PROGRESS = 600.0, 2.0, 0.4  # s, K, K
+_STALL_TIME = 600.0  # s with no progress before the chamber counts as stalled
+_STALL_GAP = 2.0  # K from its set point, within which it has arrived
+_PROGRESS = 0.4  # K towards the set point that count as progress
 
 
 class ChamberModel:
@@ -19,7 +23,7 @@ class ChamberModel:
     def __init__(self) -> None:
         self.delay, self.lag, self.ramp = 0.0, _USUAL_LAG, _USUAL_RAMP
         unusual = np.log(_LAGS / _USUAL_LAG)[:, None] ** 2 + np.log(_RAMPS / _USUAL_RAMP) ** 2
-        self._misfit = 0.003 * (_DELAYS[:, None, None] + unusual)  # K²; a move or two outweigh it
+        self._misfit = _PRIOR_WEIGHT * (_DELAYS[:, None, None] + unusual)
         self._set_points: deque[float] = deque(maxlen=int(_DELAYS[-1]) + 1)
         self._progress_from = self._without_progress = 0.0
 
@@ -29,7 +33,7 @@ class ChamberModel:
         return self._without_progress > _STALL_TIME
 
     def describe(self) -> str:
-        delay = f", after {self.delay:.0f} s" * bool(self.delay)
+        delay = f", after {self.delay:.0f} s" if self.delay else ""
         return f"up to {self.ramp * 60:.2g} K/min with a lag of {self.lag:.0f} s{delay}"
 
     def restart(self) -> None:

@@ -19,6 +19,8 @@ from sequences.tem.rig import HEADROOM, TemRig
 
 _NAMES = {"t_cold": "T_c", "delta_t": "ΔT"}
 _MOST_DISOBEDIENT = 3  # looks in a row
+_GAIN_ERROR = 0.35  # of the current, by which an amplifier may miss its command
+_OFFSET_ERROR = 0.01  # and of the largest current
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,8 @@ class Controller:
         """A powerful module has to wait for the chamber, or its hot face would pass the limit."""
         chamber = self._chamber
         hottest = self._rig.wiring.limits.max_temperature - HEADROOM / 2
-        unpowered, per_watt = chamber.rise(0.0), chamber.rise(1.0) - chamber.rise(0.0)
+        unpowered = chamber.stack.rise(0.0)
+        per_watt = chamber.stack.rise(1.0) - unpowered
         return min(
             self._target["delta_t"], self._loop.widest(hottest - chamber.air - unpowered, per_watt)
         )
@@ -111,7 +114,7 @@ class Controller:
     def _steer(self, levels: Levels, at_once: bool = False) -> None:
         delta_t = min(self._target["delta_t"], self._loop.reach()[0])
         power = self._loop.power(delta_t)
-        air = self._target["t_cold"] + delta_t / 2 - self._chamber.rise(power)
+        air = self._target["t_cold"] + delta_t / 2 - self._chamber.stack.rise(power)
         self._chamber.steer(self._session, levels, air, power, at_once)
 
     def _limit(self, misses: dict[str, float]) -> str | None:
@@ -134,7 +137,8 @@ class Controller:
 
     def _confirm_obeyed(self, levels: Levels) -> None:
         asked, flows = self._rig.commanded, levels["current"]
-        obeyed = abs(flows - asked) < 0.35 * max(asked, flows) + 0.01 * self._rig.max_current
+        allowed = _GAIN_ERROR * max(asked, flows) + _OFFSET_ERROR * self._rig.max_current
+        obeyed = abs(flows - asked) < allowed
         self._disobedient = 0 if obeyed else self._disobedient + 1
         if self._disobedient >= _MOST_DISOBEDIENT:
             raise StepError(

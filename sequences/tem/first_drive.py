@@ -12,14 +12,17 @@ from sequences.interlocks import Levels
 from sequences.session import Session
 from sequences.tem.rig import TemRig
 
-_TRIAL_SHARE, _PROBE_SHARE = 0.02, 0.15  # of the largest current
+_TRIAL_SHARE = 0.02  # of the largest current, to try the circuit
+_PROBE_SHARE = 0.15  # of the largest current, to move the faces
 _PROBE_VOLTAGE = 0.25  # share of the largest voltage
 _WIDEST = 10.0  # K of ΔT, beyond which the current is cut back
-_SPAN, _LONGEST = 20.0, 400.0  # s over which stillness is judged, and for which it is awaited
+_CUT_BACK = 0.7  # to this share of it
+_SPAN = 20.0  # s over which stillness is judged
+_LONGEST = 400.0  # s for which it is awaited
 _QUIET = {"delta_t": 0.2, "t_cold": 0.5}  # K of change
 _STEADY = 0.03  # relative change of the Seebeck voltage
 _LEAST_MOVE = 0.2  # K
-_LOPSIDED = 0.6
+_LOPSIDED = 0.6  # a face that moves less than this share of the other has a faulty thermocouple
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def first_drive(rig: TemRig, session: Session) -> Record:
     forward = [first]
     while session.time - start < _LONGEST and not _is_steady(forward, span):
         if abs(forward[-1]["delta_t"]) > _WIDEST and _is_widening(forward):
-            probe, forward = 0.7 * probe, []
+            probe, forward = _CUT_BACK * probe, []
         forward.append(tick(probe))
     # Back and forth, so that no slow drift of the plates can pass for their answer.
     half_cycle = max(span, len(rows) // 4)

@@ -22,8 +22,9 @@ class Outlook:
     rise: float
     """Of the module's mean temperature above the air."""
 
-    def air(self, doubt: float = 1.0) -> float:
-        return self.t_cold + min(self.delta_t, self.reach) / 2 - doubt * self.rise
+    def air(self, margin: float = 1.0) -> float:
+        """The air that it needs, if the module's power is `margin` times the forecast."""
+        return self.t_cold + min(self.delta_t, self.reach) / 2 - margin * self.rise
 
 
 def forecast(rig: TemRig, recipe: TemRecipe, module: Module) -> Outlook:

@@ -28,7 +28,7 @@ from sequences.tem.rig import TemRig
 CALIBRATION = "thermocouple-matching"
 _REUSE = "matching/reused"
 _BELOW_COLDEST = 7.0  # K; the outer plates follow the air, which may be this far below T_c
-_DOUBT = 1.12  # factor on the power that the first drive foretells
+_POWER_MARGIN = 1.12  # factor on the power that the first drive foretells
 THERMAL = (*PLATES, "ambient", "cold_junction")
 
 
@@ -56,7 +56,9 @@ class MatchingSteps:
         if _REUSE in done or (not begun and self._stored_covers(*self._span(first, 1.0))):
             return [Step(_REUSE, "Reuse the thermocouples' matching", self._reuse, 0.0, True)]
         # From hot to cold, where the grid then begins.
-        set_points = np.linspace(*self._span(first, _DOUBT), self._plan.temperatures).tolist()
+        set_points = np.linspace(
+            *self._span(first, _POWER_MARGIN), self._plan.temperatures
+        ).tolist()
         return [
             Step(
                 f"matching/{n + 1}",
@@ -69,10 +71,10 @@ class MatchingSteps:
             for n, kelvin in enumerate(set_points)
         ]
 
-    def _span(self, modules: list[Module], doubt: float) -> tuple[float, float]:
+    def _span(self, modules: list[Module], margin: float) -> tuple[float, float]:
         """The hottest and the coldest plate. The outer ones follow the air."""
         rig, recipe = self._rig, self._recipe
-        airs = [forecast(rig, recipe, module).air(doubt) for module in modules]
+        airs = [forecast(rig, recipe, module).air(margin) for module in modules]
         coldest = min([min(recipe.t_cold) - _BELOW_COLDEST, *airs])
         hottest = max(recipe.t_cold) + max(max(recipe.delta_t), _BELOW_COLDEST)
         low, high = rig.chamber_range

@@ -26,7 +26,7 @@ from sim.world import Plant, World
 _LONGEST_STEP = 5.0  # s
 _OPEN_VOLTS = 11.0  # a floating input drifts to the rail
 _FASTEST_AMPLIFIER = 1e-6  # s
-_CHAMBER_ENDS = 233.0, 453.0  # K; as far as a chamber can run away
+_CHAMBER_ENDS = (233.0, 453.0)  # K; as far as a chamber can run away
 _PLATES = dict(zip(PLATES, PLATE_NODES, strict=True))
 _THERMOMETERS = ("t3", "t1", "t2", "t4", "ambient", "cold_junction")
 

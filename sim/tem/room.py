@@ -9,16 +9,21 @@ import numpy as np
 from metrology.arrays import Array, phasor
 from sim.tem.effects import Effects
 
-PLATES, ELECTRICAL = ("t1", "t2", "t3", "t4"), ("load", "shunt")
+PLATES = ("t1", "t2", "t3", "t4")
+ELECTRICAL = ("load", "shunt")
 CHANNELS = (*ELECTRICAL, "ambient", "cold_junction", *PLATES)
 
-_TURN, _HOUR = 2 * math.pi, 3600.0
+_TURN = math.tau
+_HOUR = 3600.0
 _HARMONICS = np.array([1.0, 0.05, 0.3, 0.05, 0.15, 0.02, 0.05])
 _SHIELDED = 0.003  # of the hum on the power circuit, on a sensor's twisted pair
 _ORDERS = np.arange(1, len(_HARMONICS) + 1)
-_WANDER, _WANDER_PERIOD = 0.05, 900.0  # Hz and s
-_SWELL, _SWELL_PERIOD = 0.2, 2300.0
-_FLICKER_BAND, _FLICKER_TONES = (1e-4, 5.0), 24
+_WANDER = 0.05  # Hz, of the mains
+_WANDER_PERIOD = 900.0  # s
+_SWELL = 0.2  # of the hum's size
+_SWELL_PERIOD = 2300.0  # s
+_FLICKER_BAND = (1e-4, 5.0)  # Hz
+_FLICKER_TONES = 24
 _FLICKER_STEP = 0.05  # s over which it is taken as still
 
 

@@ -62,7 +62,7 @@ def prediction_table(point: Point) -> Table:
         for name, q in point.quantities.items()
     ]
     at = "Outer faces at T_h = {t_hot:g} K and T_c = {t_cold:g} K, with I = {current:g} A"
-    marked = ", EXTRAPOLATED" * (EXTRAPOLATED in point.flags)
+    marked = ", EXTRAPOLATED" if EXTRAPOLATED in point.flags else ""
     caption = f"{at.format_map(point.details)}{marked}; ± standard uncertainty."
     return Table(["", "Value", "95 % interval"], rows, caption)
 
@@ -86,13 +86,12 @@ def _summary(results: Results, model: ModuleModel) -> str:
     text = (
         f"α(T), R(T) and Θ(T) are fitted to {len(stored['steps'])} of {len(results.points)} points"
     )
-    text += f", with χ² = {stored['chi_square']:.0f} for {stored['dof']} degrees of freedom" * bool(
-        stored["dof"]
-    )
+    if stored["dof"]:
+        text += f", with χ² = {stored['chi_square']:.0f} for {stored['dof']} degrees of freedom"
     text += (
         ". Here R is that for a steady current, and T_h and T_c are those of the outer faces. "
-        "Errors that have only one sign, such as grease, are taken at half their limits, so the "
-        "model lies up to about one u from the table of points. "
+        "Where the bench file does not describe the leads, the thermocouples or the module, their "
+        "errors are taken at half their limits, and the model lies about one u from the table. "
         "'thermobench predict' gives any other condition."
     )
     if high - low < _NARROW:

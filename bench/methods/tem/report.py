@@ -16,6 +16,7 @@ from metrology.results import Point, Quantity, Results
 from metrology.rounding import format_quantity
 from metrology.tem.analysis import relative
 from metrology.tem.flags import FLAGS
+from metrology.tem.mounting import Mounting
 
 _PLACES = ("t_cold", "delta_t")
 _SHORT = 10
@@ -26,8 +27,9 @@ _MEASURAND = (
     "ceramics and grease. T_c and ΔT are those of these faces. α is the open-circuit voltage over "
     "ΔT, and Θ the thermal resistance with no current, both as means from T_c to T_c + ΔT. R is "
     "the resistance at 100 Hz while the stated current flows, between the sense points, less "
-    "{:g} mΩ of leads. ZT is α²ΘT/R at the mean of the faces' temperatures. The module is taken "
-    "to have one stage."
+    "{:.3g} mΩ of leads. ZT is α²ΘT/R at the mean of the faces' temperatures. Θ and ZT include the "
+    "heat that gas, radiation and any sealant carry between the ceramics. The module is taken to "
+    "have one stage."
 )
 _STIMULI = {"ss": "small signal (SS)", "cs": "current sweep (CS)"}
 
@@ -52,10 +54,10 @@ def headline(results: Results) -> Table:
 def sections(evidence: Evidence[Any], results: Results) -> list[Section]:
     if not (points := results.points):
         return []
-    measurand = _MEASURAND.format(1e3 * evidence.wiring.leads.resistance)
-    physical = results.details["error_model"] == "physical"
+    measurand = _MEASURAND.format(1e3 * Mounting.of(evidence.wiring).leads.value)
+    words = [measurand] if results.details["error_model"] == "physical" else []
     return [
-        Section("Result", [_overview(points), *[measurand] * physical, *_maps(points)]),
+        Section("Result", [_overview(points), *words, *_maps(points)]),
         Section("Every point", [_table(points, "cs"), *meanings(FLAGS, results)]),
         Section("What limits each result", [_advice(results), *_budgets(points)]),
         Section("Uncertainty against ΔT", _against_delta_t(points)),

@@ -15,6 +15,7 @@ from metrology.records import by_step
 from metrology.results import Point, Results
 from metrology.tem.hum import Hum
 from metrology.tem.matching import Matching
+from metrology.tem.mounting import Mounting
 from metrology.tem.physical import fit_lines
 from metrology.tem.readings import PLATES, PointReadings
 from metrology.tem.run import RunModel, point_readings
@@ -36,20 +37,20 @@ def sections(evidence: Evidence[Any], results: Results) -> list[Section]:
                 "Checks of the bench", [*_measured(results, run), *_checks(results, run.matching)]
             )
         )
+        found.append(Section("Corrections for the mounting", [_corrections(run)]))
     if "t_cold.target" in (telemetry := evidence.telemetry):
         found.append(Section("Settling history", _history(telemetry)))
     return found
 
 
 def _fits(point: Point, readings: PointReadings, run: RunModel, physical: bool) -> list[Figure]:
-    lines, figures = (
-        fit_lines(readings, Hum.measure(readings.steady), run.response) if physical else {},
-        [],
-    )
+    lines = fit_lines(readings, Hum.measure(readings.steady), run.response) if physical else {}
+    leads = Mounting.of(run.apparatus).leads.value if physical else 0.0
+    figures = []
     segments = {"cs": readings.sweeps[0], "ss": readings.small_signal}
     for stimulus, segment in segments.items():
         current = segment.volts["shunt"][:_MOST_SAMPLES] / run.apparatus.shunt.resistance
-        volts = segment.volts["load"][:_MOST_SAMPLES]
+        volts = segment.volts["load"][:_MOST_SAMPLES] - leads * current
         fitted = [
             point.quantities[f"{stimulus}.{n}"].value for n in ("resistance", "seebeck_voltage")
         ]
@@ -93,6 +94,21 @@ def _measured(results: Results, run: RunModel) -> list[Table]:
     if warmings := [r.meta["warming"] for r in run.records if "warming" in r.meta]:
         rows.append(["The board's warming", f"{min(warmings):+.1f} to {max(warmings):+.1f} K", ""])
     return [Table(["Measured in place", "Found", "Expected"], rows)] if rows else []
+
+
+def _corrections(run: RunModel) -> Table:
+    mounting = Mounting.of(run.apparatus)
+    rows = [
+        [name, f"{plus_minus(estimate.value, estimate.u, scale)} {unit}"]
+        for name, estimate, scale, unit in (
+            ("Leads inside the sense points, at 25 °C", mounting.leads, 1e3, "mΩ"),
+            ("Each ceramic", mounting.ceramic, 1, "K/W"),
+            ("Each greased joint", mounting.grease, 1, "K/W"),
+            ("Heat beside the module", mounting.bypass, 1e3, "mW/K"),
+            ("Conduction along the thermocouples, of ΔT", mounting.conduction, 100, "%"),
+        )
+    ]
+    return Table(["", "Corrected by"], rows, "From the bench file, ± standard uncertainty.")
 
 
 def _checks(results: Results, matching: Matching | None) -> list[Figure]:
