@@ -161,7 +161,7 @@ class ScanningMeter(ScpiInstrument, Scanner, Voltmeter, Ohmmeter, Thermometer):
         except ReadingError as error:
             self._routed = None  # an error may mean that a relay was not set
             where = "" if wanted.channel is None else f"channel {wanted.channel}: "
-            raise ReadingError(self.name, where + error.cause) from error
+            raise type(error)(self.name, where + error.cause) from error
 
     def _select(self, wanted: Input) -> None:
         last, self._routed = self._routed, None
