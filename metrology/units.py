@@ -6,8 +6,10 @@ A closed table, because general parsers read `C` as coulomb and `mK` in `W/mK` a
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 from metrology.errors import InputError
 
@@ -47,6 +49,13 @@ _SCALES: dict[str, dict[str, float]] = {
     "dB": {"dB": 1.0},
 }
 _SCALES["s"] |= {"minutes": 60.0, "hours": 3600.0, "days": 86400.0, "seconds": 1.0}
+# Units of several factors, by kind: what is above the line, and then each factor below it.
+_COMPOUND: dict[str, tuple[dict[str, float], ...]] = {
+    "W/(m·K)": ({"W": 1.0, "mW": 1e-3}, {"m": 1.0, "cm": 1e-2}, {"K": 1.0}),
+    "J/(kg·K)": ({"J": 1.0, "kJ": 1e3}, {"kg": 1.0, "g": 1e-3}, {"K": 1.0}),
+    "m²/s": ({"m2": 1.0, "cm2": 1e-4, "mm2": 1e-6}, {"s": 1.0}),
+    "kg/m³": ({"kg": 1.0, "g": 1e-3}, {"m3": 1.0, "cm3": 1e-6, "cc": 1e-6}),
+}
 _PER_DEGREE = {"°C": 1.0, "degC": 1.0}
 _ABSOLUTE = {"K": Unit(1.0), "kelvin": Unit(1.0)} | dict.fromkeys(
     ("°C", "degC", "C", "celsius"), Unit(1.0, ZERO_CELSIUS)
@@ -79,12 +88,30 @@ def units_of(kind: str) -> dict[str, Unit]:
     """Every spelling accepted for a kind: an SI unit, a ratio such as `V/K`, or TEMPERATURE."""
     if kind == TEMPERATURE:
         return _ABSOLUTE
+    if kind in _COMPOUND:
+        return dict(_compound_units(*_COMPOUND[kind]))
     top, _, bottom = kind.partition("/")
     if not bottom:
         return {name: Unit(scale) for name, scale in _scales(top).items()}
     above = _scales(top) | ({"1": 1.0, "": 1.0} if top == "1" else {})
     below = _scales(bottom) | (_PER_DEGREE if bottom == "K" else {})
     return {f"{a}/{b}": Unit(x / y) for a, x in above.items() for b, y in below.items()}
+
+
+def _compound_units(*factors: dict[str, float]) -> Iterator[tuple[str, Unit]]:
+    """As in W/(m·K), W/mK, W/m/K and W·m^-1·K^-1."""
+    for chosen in product(*(factor.items() for factor in factors)):
+        (top, *below), (size, *divisors) = zip(*chosen, strict=True)
+        unit = Unit(size / math.prod(divisors))
+        inverses = [re.sub(r"\d?$", lambda power: f"-{power[0] or 1}", b, count=1) for b in below]
+        spellings = ["/".join([top, *below])]
+        for times in ("", *"·⋅*.-"):
+            divisor = times.join(below)
+            spellings += [f"{top}/({divisor})", f"{top}/{divisor}", times.join([top, *inverses])]
+        for spelling in spellings:
+            for written in (spelling, re.sub(r"(-?\d)", r"^\1", spelling)):
+                yield written, unit
+                yield written.replace("-", "−"), unit
 
 
 def _scales(symbol: str) -> dict[str, float]:

@@ -48,11 +48,13 @@ seebeck:
   current:                       # HI to the hot end
     source: current_source
     taps: {meter: nanovoltmeter}
-  # These limits on ΔT make most of the uncertainty of S, so work them out for your own clamp.
+  # S is corrected by these facts, and they set most of its uncertainty. Enter your own.
+  atmosphere: vacuum             # or air, nitrogen, argon, helium
   probes:
-    placement: 0 %               # each block is at one temperature
-    contact: 1.5 %               # two joints of up to 4 K/W, beside the bar's 550 K/W
-    cold_finger: 0.1 %
+    thermometers_in: blocks
+    joints: greased              # of the bar to the blocks; or soldered
+    fixing: greased              # of the thermometers in the blocks; or soldered
+    wire: {diameter: 75 µm, length: 30 mm, metal: manganin}    # or copper, phosphor_bronze, platinum
   limits: {min_temperature: 70 K, max_temperature: 420 K, max_difference: 25 K}    # the interlock
 
 # Only twins read this section. Give the bar the recipe's sizes, or its resistivity comes out wrong.

@@ -50,15 +50,17 @@ seebeck:
     negative_legs: {meter: scanner, channel: 104}
   wires: {leads: copper}         # the metal of separate leads, and of a table's `voltage`
   current: {source: sourcemeter} # HI to the hot end; leave out if there is none
-  # These limits on ΔT make most of the uncertainty of S, so work them out for your own probes.
+  # S is corrected by these facts, and they set most of its uncertainty. Enter your own.
+  atmosphere: vacuum             # or air, nitrogen, argon, helium
   probes:
-    placement: 1.5 %             # each bead within 0.03 mm of its contact, over 4 mm
-    cold_finger: 2.8 %           # a contact of up to 2000 K/W, and wires that take 14 µW/K
-    cold_finger_hot: {temperature: 380 K, limit: 3.9 %}    # radiation makes that 20 µW/K
+    thermometers_in: bar         # or blocks
+    wire: {diameter: 75 µm, length: 30 mm}    # of one bare leg, up to where it is first held
+    fixing: pressed              # of the beads to the bar; or greased, soldered
   limits: {min_temperature: 180 K, max_temperature: 430 K, max_difference: 25 K}    # the interlock
 
 # Only twins read this section. Give the bar the recipe's sizes, or its resistivity comes out wrong.
 simulation:
   seebeck:
+    atmosphere: vacuum
     bar: {material: bismuth_telluride, length: 8 mm, width: 3.5 mm, thickness: 2.5 mm, spacing: 4 mm}
     probe: {worst_contact: 2000 K/W, wire_diameter: 75 µm, wire_length: 30 mm, misplaced: 0.03 mm}

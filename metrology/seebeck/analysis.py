@@ -8,7 +8,7 @@ from typing import Any
 from metrology.errors import AnalysisError, OutOfRangeError
 from metrology.records import Record, by_step, of_kind
 from metrology.results import Point, Results
-from metrology.seebeck import comparisons
+from metrology.seebeck import comparisons, loosening
 from metrology.seebeck.apparatus import PAIR_NAMES, Apparatus
 from metrology.seebeck.budget import Electrical, quantities
 from metrology.seebeck.defects import (
@@ -19,12 +19,22 @@ from metrology.seebeck.defects import (
     seebeck_by,
     sweep_defects,
 )
+from metrology.seebeck.probes import least_conductivity
 from metrology.seebeck.resistance import fit_contacts, fit_reversal, voltage_column
 from metrology.seebeck.sample import Sample
 from metrology.seebeck.signals import ENDS, kelvins
 from metrology.seebeck.sweep import Sweep, fit_sweep
+from metrology.seebeck.thermal import ThermalTable
 
-STAGES = ("heater_test", "contacts", "sweep", "resistance", "slow_resistance", "thermometers")
+STAGES = (
+    "heater_test",
+    "contacts",
+    "sweep",
+    "resistance",
+    "slow_resistance",
+    "thermometers",
+    "unheated",
+)
 
 
 @dataclass(frozen=True)
@@ -67,15 +77,18 @@ def analyse(
 ) -> Results:
     results = Results(details={"material": sample.material})
     doubts: list[comparisons.Finding] = []
+    table = ThermalTable.among(records, sample.thermal)
     for step, own in by_step(of_kind(records, *STAGES)).items():
         try:
             measured = examine(own, apparatus)
             electrical = measured.electrical if sample.area else None
-            found = quantities(measured.sweep, electrical, apparatus, sample, trials)
+            conductivity = table.at(measured.sweep.temperature) if table else None
+            found = quantities(measured.sweep, electrical, apparatus, sample, trials, conductivity)
+            witnesses = loosening.witnesses(measured.sweep, own, apparatus)
         except (AnalysisError, OutOfRangeError) as error:
             results.reject(step, str(error))
             continue
-        point = Point(found, [], step, _details(measured, apparatus))
+        point = Point(found, [], step, _details(measured, apparatus) | witnesses)
         results.points.append(point)
         if fatal := next((defect for defect in measured.defects if defect.fatal), None):
             results.withhold(point, fatal.flag)
@@ -88,6 +101,13 @@ def analyse(
             results.incomplete = True
     _warn(results, [*doubts, *_compare(results.points, records, sample)])
     results.notes += _notes(results.points, records, sample)
+    if table:
+        _say_of_table(results, table)
+    elif any(_below_carriers(point, sample.conductivity) for point in results.points):
+        results.notes.append(
+            "sample.conductivity is less than the carriers of so good a conductor carry alone, "
+            "so it was not used."
+        )
     return results
 
 
@@ -123,7 +143,7 @@ def _details(measured: Measured, apparatus: Apparatus) -> dict[str, Any]:
 def _compare(
     points: Sequence[Point], records: Sequence[Record], sample: Sample
 ) -> Iterator[comparisons.Finding]:
-    yield from comparisons.balance_changes(points, any("heaters" in r.meta for r in records))
+    yield from loosening.findings(points, any("heaters" in r.meta for r in records))
     yield from comparisons.hysteresis(points)
     if sample.certificate:
         yield from comparisons.against_certificate(points, sample.certificate)
@@ -132,6 +152,32 @@ def _compare(
         if (sample.type == "n" and seebeck.low > 0) or (sample.type == "p" and seebeck.high < 0):
             why = f"S has the wrong sign for {sample.type}-type material"
             yield point, Defect("wrong_sign", f"{why}: are the leads or thermometers swapped?")
+        kappa = point.quantities.get("thermal_conductivity")
+        if kappa and _below_carriers(point, kappa.high):
+            why = f"the table gives {kappa.value:.3g} W/(m·K), and the carriers alone conduct more"
+            advice = "check its units, and that it is this sample's total conductivity"
+            yield point, Defect("conductivity_too_low", f"{why}: {advice}")
+
+
+def _below_carriers(point: Point, conductivity: float | None) -> bool:
+    found = point.quantities
+    if not conductivity or "resistivity" not in found:
+        return False
+    return conductivity < least_conductivity(found["resistivity"].value, found["temperature"].value)
+
+
+def _say_of_table(results: Results, table: ThermalTable) -> None:
+    low, high = table.range
+    results.details["thermal_table"] = {"file": table.name, "from": low, "to": high}
+    results.warnings += table.record.meta["notes"]
+    kelvins = [point.quantities["temperature"].value for point in results.points]
+    if beyond := [f"{kelvin:.1f} K" for kelvin in kelvins if not low <= kelvin <= high]:
+        results.notes.append(
+            f"There is no zT at {', '.join(beyond)}, as {table.name} runs only from {low:.1f} to "
+            f"{high:.1f} K."
+        )
+    if not any("resistivity" in point.quantities for point in results.points):
+        results.notes.append("There is no zT, as there is no resistivity.")
 
 
 def _warn(results: Results, doubts: Sequence[comparisons.Finding]) -> None:

@@ -11,6 +11,7 @@ from metrology.errors import OutOfRangeError
 from metrology.sensors.thermocouple import ThermocoupleType, thermocouple
 from metrology.sensors.wires import Metal, absolute_seebeck, positive_leg
 from metrology.settings import (
+    Length,
     Plausible,
     Ratio,
     SeebeckCoefficient,
@@ -26,7 +27,8 @@ LEADS, POSITIVE, NEGATIVE = PAIRS = ("voltage", "voltage_positive", "voltage_neg
 """The columns of the voltage on separate leads, and on either pair of thermocouple legs."""
 PAIR_NAMES = {LEADS: "leads", POSITIVE: "positive legs", NEGATIVE: "negative legs"}
 
-_PURE_METAL, _ALLOY = 0.3e-6, 1e-6  # V/K by which real wire may differ from the nominal
+_PURE_METAL = 0.3e-6  # V/K by which real wire may differ from the nominal
+_ALLOY = 1e-6  # V/K, likewise
 
 
 class Tabulated(Settings):
@@ -82,8 +84,27 @@ class HotFinger(Settings):
     limit: Ratio = Field(ge=0, le=0.5)
 
 
+class ProbeWire(Settings):
+    diameter: Annotated[Length, Plausible("10 µm", "1 mm")] | None = Field(default=None, gt=0)
+    """Of one bare conductor."""
+    length: Length = Field(default=30e-3, gt=0)
+    """From the bead to where the wire is first held."""
+    metal: Literal["copper", "platinum", "phosphor_bronze", "manganin"] | None = None
+    """Of the four wires of a thermometer that is no thermocouple."""
+
+
 class Probes(Settings):
-    """How far the thermometers' ΔT may be from that between the voltage contacts."""
+    """How far the thermometers' ΔT may be from that between the voltage contacts.
+
+    It is derived from the first four keys, which are facts. The limits after them override that.
+    """
+
+    thermometers_in: Literal["bar", "blocks"] | None = None
+    wire: ProbeWire = ProbeWire()
+    fixing: Literal["pressed", "greased", "soldered"] | None = None
+    """Of a thermometer to what it touches."""
+    joints: Literal["greased", "soldered"] | None = None
+    """Of the bar to the blocks. They count only if the thermometers are in those."""
 
     placement: Ratio = Field(default=0.02, ge=0, le=0.5)
     """Either way: each thermometer is not quite at its contact. This is the sum for the two."""
@@ -92,8 +113,13 @@ class Probes(Settings):
     cold_finger: Ratio = Field(default=0.02, ge=0, le=0.5)
     """Too small: heat leaves through the probes."""
     cold_finger_hot: HotFinger | None = None
-    correct: bool = False
-    """Correct the values by half of each one-sided limit."""
+    correct: bool | None = None
+    """Whether to correct one-sided errors. By default those derived from facts are, and limits
+    are not. A limit is corrected by half. What rests on a guess never is."""
+
+    @property
+    def limits_cold_finger(self) -> bool:
+        return bool(self.model_fields_set & {"cold_finger", "cold_finger_hot"})
 
     def cold_finger_at(self, kelvin: float) -> float:
         """Radiation from the probes adds a part in T³. Conduction keeps it from vanishing."""
@@ -105,6 +131,7 @@ class Probes(Settings):
 
 class Apparatus(Settings):
     thermometers: Thermometers
+    atmosphere: Literal["vacuum", "air", "nitrogen", "argon", "helium"] | None = None
     wires: Wires = Wires()
     probes: Probes = Probes()
 

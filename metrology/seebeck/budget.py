@@ -1,21 +1,35 @@
 """One temperature's quantities, with their uncertainties."""
 
 import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+import numpy as np
+
 from metrology.arrays import Numeric
 from metrology.results import Quantity
-from metrology.seebeck.apparatus import Apparatus
+from metrology.seebeck import probes
+from metrology.seebeck.apparatus import LEADS, Apparatus
 from metrology.seebeck.resistance import Reversal, peltier_excess, voltage_column
 from metrology.seebeck.sample import Sample
 from metrology.seebeck.signals import ENDS, accuracy_of, kelvins, readout_limit
 from metrology.seebeck.sweep import Sweep
-from metrology.uncertainty import Input, evaluate, normal, rectangular, triangular
+from metrology.seebeck.thermal import Conductivity
+from metrology.uncertainty import Input, arcsine, evaluate, normal, rectangular, triangular
 from metrology.units import ZERO_CELSIUS
 
-UNITS = {"temperature": "K", "seebeck": "V/K", "resistivity": "Ω·m", "power_factor": "W/(m·K²)"}
+UNITS = {
+    "temperature": "K",
+    "seebeck": "V/K",
+    "resistivity": "Ω·m",
+    "power_factor": "W/(m·K²)",
+    "thermal_conductivity": "W/(m·K)",
+    "zt": "1",
+}
 _STEEPEST = 2.0  # of d ln ρ / d ln T
+_BUDGET_TRIALS = 2000  # for each source, where first order misjudges a lopsided one
+_K95 = 1.96
 
 
 @dataclass(frozen=True)
@@ -24,63 +38,181 @@ class Electrical:
     slow: Reversal | None
     temperature: float
 
+    def resistivity(self, sample: Sample) -> float | None:
+        if not (sample.area and sample.spacing):
+            return None
+        return self.fast.resistance.value * sample.area / sample.spacing
+
+
+@dataclass(frozen=True)
+class OneSided:
+    """The errors of ΔT that have one sign, by source. Each is a stated limit, or is derived."""
+
+    limits: dict[str, float]
+    """Positive if the thermometers overstate ΔT."""
+    drops: dict[str, probes.Drop]
+    correct: bool | None
+
+    def is_corrected(self, source: str) -> bool:
+        if source in self.limits:
+            return bool(self.correct)
+        return self.drops[source].stated and self.correct is not False
+
+    def expected(self, source: str) -> float:
+        """The share by which it makes the thermometers overstate ΔT."""
+        if source in self.limits:
+            return self.limits[source] / 2
+        return self.drops[source].mean_power(-1 if source == "cold_finger" else 1) - 1
+
+    def overstatement(self, sources: Collection[str]) -> float:
+        """What these do together."""
+        stated = sum(self.expected(each) for each in sources if each in self.limits)
+        derived = math.prod(1 + self.expected(each) for each in sources if each in self.drops)
+        return (1 + stated) * derived - 1
+
 
 def _model(
     temperature: Numeric,
     slope: Numeric,
     seen: Numeric,
     wire: Numeric,
+    log_probe_contact: Numeric = -math.inf,
+    log_cold_finger: Numeric = -math.inf,
     ohms: Numeric = None,
     area: Numeric = None,
     spacing: Numeric = None,
+    conductivity: Numeric = None,
+    table_at: Numeric = None,
+    steepness: Numeric = None,
 ) -> dict[str, Numeric]:
-    """`seen` is the share by which the thermometers overstate the swing between the contacts."""
-    seebeck = wire - slope * (1 + seen)
+    """`seen` is the share by which the thermometers overstate the swing between the contacts.
+
+    The table of `conductivity` was read at `table_at`, which is not quite the true temperature.
+    """
+    drops = (1 + np.exp(log_probe_contact)) / (1 + np.exp(log_cold_finger))
+    seebeck = wire - slope * (1 + seen) * drops
     found = {"temperature": temperature, "seebeck": seebeck}
     if ohms is None:
         return found
     resistivity = ohms * area / spacing
-    return found | {"resistivity": resistivity, "power_factor": seebeck**2 / resistivity}
+    found |= {"resistivity": resistivity, "power_factor": seebeck**2 / resistivity}
+    if conductivity is None:
+        return found
+    kappa = conductivity * (1 + steepness * (temperature - table_at))
+    zt = seebeck**2 * temperature / (resistivity * kappa)
+    return found | {"thermal_conductivity": kappa, "zt": zt}
 
 
 def quantities(
-    sweep: Sweep, electrical: Electrical | None, apparatus: Apparatus, sample: Sample, trials: int
+    sweep: Sweep,
+    electrical: Electrical | None,
+    apparatus: Apparatus,
+    sample: Sample,
+    trials: int,
+    conductivity: Conductivity | None = None,
 ) -> dict[str, Quantity]:
-    kelvin, probes = sweep.temperature, apparatus.probes
-    one_sided = {"probe_contact": probes.contact, "cold_finger": -probes.cold_finger_at(kelvin)}
+    kelvin, on_legs = sweep.temperature, LEADS not in sweep.lines
+    resistivity = electrical.resistivity(sample) if electrical else None
+    known = conductivity.value if conductivity else sample.conductivity
+    one_sided = _one_sided(sweep, apparatus, sample, known, resistivity)
+    placement = probes.placement(apparatus.probes, sample, on_legs)
+    stated = {"probe_placement": placement is not None} | dict.fromkeys(one_sided.limits, True)
+    stated |= {source: drop.stated for source, drop in one_sided.drops.items()}
     wire = fmean(apparatus.wire(pair, kelvin) for pair in sweep.lines)
     inputs = {
         "temperature": _temperature(sweep, apparatus),
         "slope": _slope(sweep),
-        "seen": _seen(sweep, apparatus, one_sided),
+        "seen": _seen(sweep, apparatus, one_sided.limits, placement),
         "wire": rectangular(
             wire, fmean(map(apparatus.wire_tolerance, sweep.lines)), source="wires"
         ),
     }
+    constants: dict[str, float] = {}
     if electrical:
         inputs |= _bar(electrical, sample, kelvin)
-    result = evaluate(_model, inputs, trials=trials, budget_trials=0)
-    found = result.quantities({name: UNITS[name] for name in result.outputs})
-    if probes.correct:
-        return found
-    plain = _model(**{name: float(each.value) for name, each in inputs.items()} | {"seen": 0.0})
-    return {name: _uncorrected(q, plain[name], one_sided) for name, q in found.items()}
+    if electrical and conductivity:
+        inputs["conductivity"] = _conductivity(conductivity)
+        constants = {"table_at": kelvin, "steepness": conductivity.steepness}
+        stated |= dict.fromkeys(conductivity.tabulated, True)
+    estimates = {name: float(each.value) for name, each in inputs.items()} | constants
+    for source, drop in one_sided.drops.items():
+        inputs[f"log_{source}"] = normal(math.log(drop.median), drop.spread, source=source)
+    budget_trials = min(trials, _BUDGET_TRIALS) if one_sided.drops else 0
+    result = evaluate(_model, {**inputs, **constants}, trials=trials, budget_trials=budget_trials)
+
+    every = [*one_sided.limits, *one_sided.drops]
+    left = [source for source in every if not one_sided.is_corrected(source)]
+    done = [source for source in every if source not in left]
+    expected = _model(**estimates | {"seen": one_sided.overstatement(every)})
+    given = _model(**estimates | {"seen": one_sided.overstatement(done)})
+    found = {}
+    for name, quantity in result.quantities({n: UNITS[n] for n in result.outputs}).items():
+        budget = {source: share for source, share in quantity.budget.items() if share}
+        basis = {s: "stated" if stated[s] else "default" for s in budget if s in stated}
+        extra = {**quantity.extra, "basis": basis}
+        quantity = replace(quantity, value=float(expected[name]), budget=budget, extra=extra)
+        found[name] = _uncorrected(quantity, float(given[name]), one_sided, left)
+    if done:
+        as_read = _model(**estimates | {"seen": 0.0})["seebeck"]
+        extra = {**found["seebeck"].extra, "correction": float(given["seebeck"] - as_read)}
+        found["seebeck"] = replace(found["seebeck"], extra=extra)
+    return found
 
 
-def _uncorrected(corrected: Quantity, value: float, one_sided: dict[str, float]) -> Quantity:
-    """The value as measured. Its u holds the expected bias, and its interval is lopsided."""
+def _one_sided(
+    sweep: Sweep,
+    apparatus: Apparatus,
+    sample: Sample,
+    conductivity: float | None,
+    resistivity: float | None,
+) -> OneSided:
+    rig, kelvin, limits, drops = apparatus.probes, sweep.temperature, {}, {}
+    # Thermocouples whose legs carry the voltage are on the bar. A bench file that limits the cold
+    # finger and says nothing of the joints means that there are none.
+    perhaps_in_blocks = list(sweep.lines) == [LEADS] and not rig.limits_cold_finger
+    in_blocks = rig.thermometers_in == "blocks" if rig.thermometers_in else perhaps_in_blocks
+    if "contact" in rig.model_fields_set:
+        limits["probe_contact"] = rig.contact
+    elif (
+        in_blocks and conductivity and conductivity > probes.least_conductivity(resistivity, kelvin)
+    ):
+        drops["probe_contact"] = probes.joints(rig, sample, conductivity, is_known=True)
+    elif in_blocks:
+        guess = probes.guessed_conductivity(resistivity, kelvin)
+        drops["probe_contact"] = probes.joints(rig, sample, guess, is_known=False)
+    if rig.limits_cold_finger:
+        limits["cold_finger"] = -rig.cold_finger_at(kelvin)
+    else:
+        drops["cold_finger"] = probes.cold_finger(apparatus, kelvin)
+    return OneSided(limits, drops, rig.correct)
+
+
+def _uncorrected(
+    corrected: Quantity, value: float, one_sided: OneSided, left: Sequence[str]
+) -> Quantity:
+    """The value with these errors `left` in. Its u holds their bias; its interval is lopsided."""
     bias = value - corrected.value
     if abs(bias) <= 1e-9 * corrected.u:
         return corrected
     u = math.hypot(corrected.u, bias)
     budget = {source: share * (corrected.u / u) ** 2 for source, share in corrected.budget.items()}
-    larger = max(one_sided, key=lambda source: abs(one_sided[source]))
+    larger = max(left, key=lambda source: abs(one_sided.expected(source)))
     budget[larger] = budget.get(larger, 0.0) + (bias / u) ** 2
+    # A derived error may be absent, as when air was assumed of a vacuum. The others then remain.
+    margin = 0.0
+    if any(source in one_sided.drops for source in left):
+        margin = _K95 * u * math.sqrt(sum(max(s, 0) for n, s in budget.items() if n not in left))
     extra = {key: each for key, each in corrected.extra.items() if key != "gum_agrees"}
-    low, high = min(corrected.low, value), max(corrected.high, value)
+    low, high = min(corrected.low, value - margin), max(corrected.high, value + margin)
     return replace(
         corrected, value=value, u=u, low=low, high=high, budget=budget, extra=extra | {"bias": bias}
     )
+
+
+def _conductivity(conductivity: Conductivity) -> Input:
+    value = conductivity.value
+    errors = (normal(0.0, value * u, source=name) for name, u in conductivity.uncertainties.items())
+    return sum(errors, start=normal(value, 0.0, source="interpolation"))
 
 
 def _temperature(sweep: Sweep, apparatus: Apparatus) -> Input:
@@ -96,6 +228,9 @@ def _temperature(sweep: Sweep, apparatus: Apparatus) -> Input:
     lever, away = abs(sweep.lever.value), abs(kelvin - origin)
     apart = lever * (both.offset_between + both.slope_between * away)
     total += rectangular(0.0, apart, source="thermometer_offset")
+    drawn = probes.cold_finger_limit(apparatus, kelvin) / 2
+    drawn *= probes.above_surroundings(kelvin, sweep.span)
+    total += rectangular(0.0, drawn, source="cold_finger")
     return total + rectangular(0.0, both.slope * away, source="thermometer_slope")
 
 
@@ -108,16 +243,20 @@ def _slope(sweep: Sweep) -> Input:
     return scatter + rectangular(0.0, gain * abs(slope), source="meter")
 
 
-def _seen(sweep: Sweep, apparatus: Apparatus, one_sided: dict[str, float]) -> Input:
+def _seen(
+    sweep: Sweep, apparatus: Apparatus, limits: dict[str, float], placement: float | None
+) -> Input:
     """A difference between the two thermometers counts as far as the mean moves with ΔT."""
     both, lever = apparatus.thermometers, abs(sweep.lever.value)
+    if placement is None:
+        placement = apparatus.probes.placement
     total = (
         rectangular(0.0, both.slope, source="thermometer_slope")
         + rectangular(0.0, lever * both.slope_between, source="thermometer_slope")
-        + triangular(0.0, apparatus.probes.placement, source="probe_placement")
-        + rectangular(0.0, lever * abs(one_sided["cold_finger"]) / 2, source="cold_finger")
+        + triangular(0.0, placement, source="probe_placement")
+        + rectangular(0.0, lever * abs(limits.get("cold_finger", 0.0)) / 2, source="cold_finger")
     )
-    for source, limit in one_sided.items():
+    for source, limit in limits.items():
         total += rectangular(limit / 2, abs(limit) / 2, source=source)
     return total
 
@@ -134,6 +273,9 @@ def _bar(electrical: Electrical, sample: Sample, kelvin: float) -> dict[str, Inp
         + rectangular(0.0, ohms * source.limit(amperes) / amperes, source="current_source")
         + rectangular(0.0, ohms * elsewhere, source="temperature_mismatch")
     )
+    if crowding := probes.crowding(sample):
+        for _ in ENDS:
+            total += arcsine(0.0, ohms * crowding, source="current_entry")
     if electrical.slow:
         excess = peltier_excess(fast, electrical.slow)
         total += rectangular(-excess.value / 2, abs(excess.value) / 2, source="peltier")

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from metrology.seebeck.sample import Certificate
 from metrology.seebeck.signals import resample
 from metrology.seebeck.sweep import Estimate
 
-_SAME_BALANCE, _BALANCE_A_KELVIN = 0.01, 2e-4  # of the lever, between neighbouring points
-_SIMILAR_BALANCE = 0.25  # other software may drive each sweep in its own way
 _SAME_TEMPERATURE = 3.0  # K
 _REPEATS_TO = 0.01  # of S
 _BEYOND_CERTIFICATE = 1.0  # K
@@ -23,27 +20,6 @@ Finding = tuple[Point, Defect]
 
 def _kelvin(point: Point) -> float:
     return point.quantities["temperature"].value
-
-
-def balance_changes(points: Sequence[Point], driven_alike: bool) -> Iterator[Finding]:
-    """A probe that works loose swings less than before. The points are in the order taken."""
-    same = _SAME_BALANCE if driven_alike else _SIMILAR_BALANCE
-
-    def differ(one: Point, other: Point) -> bool:
-        a, b = one.details, other.details
-        change = Estimate(a["lever"] - b["lever"], math.hypot(a["lever_u"], b["lever_u"]))
-        return change.exceeds(same + _BALANCE_A_KELVIN * abs(_kelvin(one) - _kelvin(other)))
-
-    why = "the two thermometers share the swing differently from point to point: one moved or froze"
-    if not any(differ(*pair) for pair in pairwise(points)):
-        return
-    # The first point stands for the rig as mounted only if the second bears it out.
-    trusted = None if differ(points[0], points[1]) else points[0]
-    for point in points:
-        if trusted is None or differ(trusted, point):
-            yield point, Defect("probe_moved", why)
-        else:
-            trusted = point
 
 
 def hysteresis(points: Sequence[Point]) -> Iterator[Finding]:

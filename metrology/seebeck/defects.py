@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from metrology.seebeck.apparatus import LEADS, PAIR_NAMES, ROOM, Apparatus
+from metrology.seebeck.probes import above_surroundings, cold_finger, cold_finger_limit
 from metrology.seebeck.resistance import Contacts, Reversal, peltier_excess
 from metrology.seebeck.signals import ENDS, TAPS, accuracy_of, readout_limit
 from metrology.seebeck.sweep import Estimate, Sweep
@@ -15,9 +16,11 @@ from metrology.seebeck.sweep import Estimate, Sweep
 _NAMES = PAIR_NAMES | {TAPS: "resistance taps"}
 _STRAIGHT = 0.02  # of the slope: bend, gap, and departure from Ohm's law
 _IN_STEP = 0.15  # rad of lag; the fit allows for it, but a pure delay would leave 1 %
-_SMOOTH, _BROKEN = 0.01, 0.1  # roughness, as a share of the signal
+_SMOOTH = 0.01  # roughness, as a share of the signal
+_BROKEN = 0.1  # roughness at which the value is of no use
 _SMALL_SLOPE = 10e-6  # V/K; shares of a smaller slope mean little
-_NO_SLOPE, _STEEPEST = 1e-9, 0.02  # V/K
+_NO_SLOPE = 1e-9  # V/K
+_STEEPEST = 0.02  # V/K
 _THERMAL_EMF = 20e-6  # V, of the connectors between sample and meter
 _LEGS_AGREE = 0.02  # of the thermocouple's sensitivity
 _WIDEST_BASE = 10.0  # K
@@ -103,6 +106,8 @@ def intercept_limit(sweep: Sweep, pair: str, apparatus: Apparatus) -> float:
     kelvin, both, record = sweep.temperature, apparatus.thermometers, sweep.record
     apart = both.offset_between + both.slope_between * abs(kelvin - ROOM)
     apart += sum(readout_limit(record, end, kelvin, both) for end in ENDS)
+    if cold_finger(apparatus, kelvin).stated:  # the two probes' contacts may differ
+        apart += cold_finger_limit(apparatus, kelvin) / 2 * above_surroundings(kelvin, sweep.span)
     volts = _THERMAL_EMF + accuracy_of(record, pair).offset
     return volts + apart * abs(sweep.lines[pair].slope.value)
 

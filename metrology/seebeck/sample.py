@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from metrology.seebeck.apparatus import Tabulated, by_temperature
+from metrology.seebeck.thermal import Thermal, ThermalConductivity
 from metrology.settings import Length, SeebeckCoefficient, SettingError, Settings
 
 
@@ -24,13 +25,21 @@ class Sample(Settings):
     material: str = ""
     type: Literal["n", "p"] | None = None
     """If known, a coefficient of the other sign is flagged."""
+    length: Length | None = Field(default=None, gt=0)
     width: Length | None = Field(default=None, gt=0)
     thickness: Length | None = Field(default=None, gt=0)
+    """Down from the face that the probes touch."""
     diameter: Length | None = Field(default=None, gt=0)
     size_tolerance: Length = Field(default=0.02e-3, ge=0)
     spacing: Length | None = Field(default=None, gt=0)
     """Between the contacts that the resistance is read on."""
     spacing_tolerance: Length = Field(default=0.1e-3, ge=0)
+    current_contacts: Literal["whole_face", "partial"] | None = None
+    """Whether the current enters through all of each end, as through solder or silver paint."""
+    conductivity: ThermalConductivity | None = Field(default=None, gt=0)
+    """Thermal, and only rough: it serves the budget of S."""
+    thermal: Thermal | None = None
+    """Measured values of it, for zT."""
     certificate: Certificate | None = None
 
     @property
@@ -48,6 +57,8 @@ class Sample(Settings):
             raise SettingError(
                 (), "a resistivity needs spacing, and width and thickness or diameter"
             )
+        if self.length and self.spacing and self.length < self.spacing:
+            raise SettingError(("length",), "must not be less than the spacing")
         for key, size in sizes.items():
             tolerance = self.spacing_tolerance if key == "spacing" else self.size_tolerance
             if size and size <= 2 * tolerance:

@@ -12,7 +12,8 @@ from metrology.records import Record
 from metrology.seebeck.apparatus import PAIRS, Thermometers
 from metrology.seebeck.signals import ENDS, column_of, kelvins, noise_of, resample, times_of
 
-_FEWEST, _MANY = 3, 12  # readings for a line; for a line with further terms
+_FEWEST = 3  # readings for a line
+_MANY = 12  # readings for a line with further terms
 _TURNS_BACK = 0.3  # of the span, both ways, for a sweep to count as a loop
 _SMALLEST_SPAN = 0.01  # K
 _FARTHEST = 0.25  # of the mean temperature, from there to where the slope holds
@@ -73,7 +74,8 @@ class Sweep:
         return float(self.mean.mean() + self.lever.value * self.difference.mean())
 
 
-def fit_sweep(record: Record, thermometers: Thermometers) -> Sweep:
+def at_common_times(record: Record, thermometers: Thermometers) -> tuple[Array, dict[str, Array]]:
+    """The hot thermometer's times, and at those `hot`, `cold` and each pair's voltage."""
     signals = {
         end: (times_of(record, column), kelvins(record.columns, end, thermometers))
         for end in ENDS
@@ -87,7 +89,11 @@ def fit_sweep(record: Record, thermometers: Thermometers) -> Sweep:
         time = time[(own[0] <= time) & (time <= own[-1])]
     if len(time) < _FEWEST:
         raise AnalysisError(f"a line needs {_FEWEST} readings, and there are {len(time)}")
-    aligned = {name: resample(own, values, time) for name, (own, values) in signals.items()}
+    return time, {name: resample(own, values, time) for name, (own, values) in signals.items()}
+
+
+def fit_sweep(record: Record, thermometers: Thermometers) -> Sweep:
+    time, aligned = at_common_times(record, thermometers)
     hot, cold = aligned.pop("hot"), aligned.pop("cold")
     difference, mean = hot - cold, (hot + cold) / 2
     span = float(np.ptp(difference))

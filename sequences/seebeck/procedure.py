@@ -4,12 +4,16 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from metrology.errors import OutOfRangeError
+from metrology.records import Record
 from metrology.seebeck.apparatus import ROOM
+from metrology.seebeck.thermal import ThermalTable
 from metrology.settings import SettingError
 from sequences.equipment import Equipment, Finding
 from sequences.interlocks import Follows, Interlock, Levels, Limit
 from sequences.journal import History
 from sequences.plan import Procedure, Step
+from sequences.recording import Recording
+from sequences.seebeck.channels import scan
 from sequences.seebeck.current import SampleCurrent
 from sequences.seebeck.gradient import Gradient
 from sequences.seebeck.recipe import SeebeckRecipe
@@ -21,14 +25,23 @@ from sequences.settling import Settling, wait_until_settled
 _APPROACH = 360.0  # rough seconds of a step, beside travel, the quiet window and the sweep
 _ARRIVED = 0.2  # of the band, for the stage's own sensor
 _LIFT = 8.0  # spans by which the heaters may lift the sample above the stage
-_STAGE_MOVES, _SENSOR_STAYS = 12.0, 0.3  # K
+_STAGE_MOVES = 12.0  # K, over which a thermometer must follow the stage
+_SENSOR_STAYS = 0.3  # K; one that moves less has frozen
+_UNHEATED_SCANS = 8
 
 
 class SeebeckProcedure(Procedure):
     period = 20.0
 
-    def __init__(self, recipe: SeebeckRecipe, wiring: SeebeckWiring, equipment: Equipment) -> None:
-        self._recipe, self._wiring = recipe, wiring
+    def __init__(
+        self,
+        recipe: SeebeckRecipe,
+        wiring: SeebeckWiring,
+        equipment: Equipment,
+        tables: Sequence[Record] = (),
+    ) -> None:
+        """`tables` hold the files that the recipe names, which the run is to keep."""
+        self._recipe, self._wiring, self._tables = recipe, wiring, tables
         self._rig = rig = SeebeckRig(wiring, equipment)
         self._gradient = Gradient(rig, recipe.sweep)
         self._targets = recipe.temperatures if rig.stage else ()
@@ -48,6 +61,17 @@ class SeebeckProcedure(Procedure):
             self._check_wires(("method",), ROOM)
 
     def steps(self, history: History) -> Sequence[Step]:
+        if not self._tables:
+            return self._points()
+        title = "Copy the table of thermal conductivity"
+        copy = Step("thermal table", title, self._keep_tables, 1.0, required=True, channels=())
+        return [copy, *self._points()]
+
+    def _keep_tables(self, session: Session) -> None:
+        for table in self._tables:
+            session.record(table.kind, table.columns, table.meta)
+
+    def _points(self) -> list[Step]:
         recipe, stage = self._recipe, self._wiring.stage
         staying = _APPROACH + recipe.settling.window + recipe.sweep.cycles * recipe.sweep.period
         if not stage or not self._targets:
@@ -69,6 +93,12 @@ class SeebeckProcedure(Procedure):
             yield Finding("temperatures", "warn", detail)
         if self._current and not self._recipe.sample.area:
             yield Finding("sample", "warn", "the recipe gives no size, so there is no resistivity")
+        if table := ThermalTable.among(self._tables, self._recipe.sample.thermal):
+            (low, high), lift = table.range, self._recipe.sweep.span
+            if beyond := [f"{t:g} K" for t in self._targets if not low <= t <= high - 2 * lift]:
+                reach = f"{table.name} runs from {low:.1f} to {high:.1f} K"
+                detail = f"{reach}, so there may be no zT at {', '.join(beyond)}"
+                yield Finding("sample.thermal", "warn", detail)
 
     def levels(self) -> Levels:
         return self._rig.levels()
@@ -76,9 +106,9 @@ class SeebeckProcedure(Procedure):
     def interlocks(self) -> Sequence[Interlock]:
         limits, ends = self._wiring.limits, ("hot", "cold")
         low, high, most = limits.min_temperature, limits.max_temperature, limits.max_difference
+        watched = (*ends, "stage") if self._rig.stage else ends
         found: list[Interlock] = [
-            Limit("temperature", level, "K", low, high, margin=1.0)
-            for level in (*ends, *["stage"] * bool(self._rig.stage))
+            Limit("temperature", level, "K", low, high, margin=1.0) for level in watched
         ]
         found.append(Limit("temperature", "delta_t", "K", -most, most, margin=most / 10))
         if self._rig.stage:
@@ -112,6 +142,17 @@ class SeebeckProcedure(Procedure):
             self._current.measure(session)
         for output in dict.fromkeys(filter(None, (rig.source, *rig.supplies.values()))):
             output.make_safe()
+        if len(rig.supplies) == 2:
+            self._read_unheated(session)
+
+    def _read_unheated(self, session: Session) -> None:
+        """Both ends cool together, which shows a thermometer that follows less than the other."""
+        session.phase("checking the thermometers")
+        session.wait(self._recipe.sweep.period / 2)
+        recording = Recording(session, brief=True)
+        for _ in range(_UNHEATED_SCANS):
+            scan(recording, *self._rig.thermometers, *self._rig.pairs)
+        recording.commit("unheated")
 
     def _settle(self, session: Session, target: float | None) -> None:
         criterion, stage = self._recipe.settling, self._wiring.stage

@@ -13,6 +13,7 @@ from metrology.settings import (
     Settings,
     TemperatureDifference,
     TemperatureRate,
+    Voltage,
 )
 from sequences.recipe import Recipe
 from sequences.settling import Criterion
@@ -33,6 +34,8 @@ class ResistancePlan(Settings):
     enabled: bool = True
     """Without it no current is passed, so the contacts go unchecked too."""
     current: Current = Field(default=0.05, gt=0)
+    max_voltage: Voltage = Field(default=0.005, gt=0)
+    """The current is lowered to keep to it. More would heat a thin bar, or overload the meter."""
     readings: int = Field(default=16, ge=8, le=1000)
     delay: Duration = Field(default=0.02, ge=0, le=10)
     """From each reversal to its reading."""

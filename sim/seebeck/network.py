@@ -7,20 +7,23 @@ import numpy as np
 from metrology.arrays import Array
 from sim.seebeck.materials import MATERIALS
 from sim.seebeck.settings import SeebeckPlantSettings
+from sim.seebeck.surroundings import probe_conductance, surface_conductance
 
 _CELLS = 16
 HOT_BLOCK, COLD_BLOCK, HOT_PROBE, COLD_PROBE = range(_CELLS + 1, _CELLS + 5)
 _NODES = np.eye(_CELLS + 5)
-_STEFAN_BOLTZMANN, _EMISSIVITY = 5.67e-8, 0.3
-_WIRE_CONDUCTIVITY = 25.0
-_LEAK = 0.1  # the probes' wires are anchored this far from the stage towards the room
+_BAR_EMISSIVITY = 0.3
+_MODES = np.arange(24)  # across the bar, in each direction
 
 
 class Network:
     """Nodes 0 to `_CELLS` are the bar, from its hot end. A place is a weighting of nodes."""
 
-    def __init__(self, settings: SeebeckPlantSettings, errors: np.random.Generator) -> None:
-        self._settings, bar = settings, settings.bar
+    def __init__(
+        self, settings: SeebeckPlantSettings, errors: np.random.Generator, letter: str | None = "K"
+    ) -> None:
+        """`letter` is the thermocouples' type, or None for other thermometers."""
+        self._settings, self._letter, bar = settings, letter, settings.bar
         self._material = MATERIALS[bar.material]
         width, thickness = (bar.width, bar.thickness) + bar.size_tolerance * errors.uniform(
             -1, 1, 2
@@ -34,10 +37,13 @@ class Network:
         if settings.thermometers_in == "blocks":
             self.contacts = self._touched = _NODES[[HOT_BLOCK, COLD_BLOCK]]
         # One clamp presses on both ends, and one hand sets both probes.
-        self._joints, self._beads = (
-            worst * errors.uniform(0.05, 1) * errors.uniform(0.7, 1, 2)
-            for worst in (settings.worst_joint, settings.probe.worst_contact)
+        self._joints = _pair_of_contacts(settings.joint, settings.worst_joint, errors)
+        self._beads = _pair_of_contacts(
+            settings.probe.contact, settings.probe.worst_contact, errors
         )
+        crowded = (_crowding(bar.current_enters, width, thickness, taps, errors) for _ in range(2))
+        self.electrical_spacing = self.spacing + sum(crowded)
+        """The length of bar that has the resistance found between the taps."""
         self.kelvin: Array = np.full(len(_NODES), settings.room)
         self._share = np.r_[0.5, np.ones(_CELLS - 1), 0.5, np.zeros(4)] / _CELLS
         self.tune(settings.room)
@@ -45,23 +51,21 @@ class Network:
     def tune(self, kelvin: float) -> None:
         """Take conductivities and radiation as they are at this temperature."""
         settings, bar, probe = self._settings, self._settings.bar, self._settings.probe
-        radiation = 4 * _EMISSIVITY * _STEFAN_BOLTZMANN * kelvin**3
+        gas = settings.atmosphere
+        sideways = surface_conductance(gas, self._girth / math.pi, _BAR_EMISSIVITY, kelvin)
         along = self._material.conductivity(kelvin) * self.area * _CELLS / bar.length
         links = [(_NODES[n] - _NODES[n + 1], along) for n in range(_CELLS)]
         capacity = self._share * self._material.heat_capacity * self.area * bar.length
-        self._to_stage = self._share * radiation * self._girth * bar.length
+        self._to_stage = self._share * sideways * self._girth * bar.length
         self._to_anchor = np.zeros(len(_NODES))
-        # Each wire is a fin, which radiates as it conducts.
-        axial = _WIRE_CONDUCTIVITY * math.pi * probe.wire_diameter**2 / 4
-        decay = math.sqrt(radiation * math.pi * probe.wire_diameter / axial)
+        self._to_anchor[[HOT_PROBE, COLD_PROBE]] = probe_conductance(
+            probe, self._letter, gas, kelvin
+        )
         for n, (block, face) in enumerate(((settings.hot_block, 0), (settings.cold_block, _CELLS))):
             links.append((_NODES[HOT_BLOCK + n] - _NODES[face], 1 / self._joints[n]))
             links.append((_NODES[HOT_PROBE + n] - self._touched[n], 1 / self._beads[n]))
             capacity[[HOT_BLOCK + n, HOT_PROBE + n]] = block.heat_capacity, probe.heat_capacity
             self._to_stage[HOT_BLOCK + n] = 1 / block.to_stage
-            self._to_anchor[HOT_PROBE + n] = (
-                2 * axial * decay / math.tanh(decay * probe.wire_length)
-            )
         matrix = np.diag(self._to_stage + self._to_anchor)
         for across, conductance in links:
             matrix += conductance * np.outer(across, across)
@@ -75,7 +79,7 @@ class Network:
         return float(self.kelvin[0]), float(self.kelvin[_CELLS])
 
     def anchor(self, stage: float) -> float:
-        return stage + _LEAK * (self._settings.room - stage)
+        return stage + self._settings.probe.towards_room * (self._settings.room - stage)
 
     def step(
         self, seconds: float, stage: float, heaters: list[float], peltier: float, joule: float
@@ -94,3 +98,29 @@ class Network:
         position = x / self._settings.bar.length * _CELLS
         node = min(max(int(position), 0), _CELLS - 1)
         return np.asarray(_NODES[node] + (position - node) * (_NODES[node + 1] - _NODES[node]))
+
+
+def _pair_of_contacts(given: float | None, worst: float, errors: np.random.Generator) -> Array:
+    drawn, each = worst * errors.uniform(0.05, 1), errors.uniform(0.7, 1, 2)
+    return each * given / each.mean() if given else each * drawn
+
+
+def _crowding(
+    entry: str, width: float, thickness: float, taps: list[float], errors: np.random.Generator
+) -> float:
+    """The length that one end's uneven current adds between the taps, by Laplace's equation.
+
+    The taps are on the middle of the top face, at these distances from the end.
+    """
+    if entry == "whole_face":
+        return 0.0
+    across, down = errors.uniform(0, 1, 2)  # where it enters, as shares of width and thickness
+    m, n = np.meshgrid(_MODES, _MODES)
+    if entry == "edge":
+        m, n, down = m[:, :1], n[:, :1], round(down)  # the same all along the width
+    m, n = m.ravel()[1:], n.ravel()[1:]  # the first mode is the even current
+    decay = math.pi * np.hypot(m / width, n / thickness)
+    weight = np.where(m, 2, 1) * np.where(n, 2, 1)
+    shape = np.cos(math.pi * m * across) * np.cos(math.pi * m / 2) * np.cos(math.pi * n * down)
+    near, far = taps
+    return float(np.sum(weight * shape * (np.exp(-decay * near) - np.exp(-decay * far)) / decay))

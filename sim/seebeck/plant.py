@@ -24,9 +24,11 @@ from sim.world import Plant, Twin, World
 _LONGEST_STEP = 5.0
 _ENDS = ("hot", "cold")
 _LEGS = {"positive_legs": 1, "negative_legs": -1}
-_CURRENT_LEADS, _SOLDERED = 0.5, 1e-4  # Ω; the second is that of the joint to each block
+_CURRENT_LEADS = 0.5  # Ω
+_SOLDERED = 1e-4  # Ω, of the joint to each block
 _BARRIER_VOLTS = 1e-4
-_THERMAL_EMF, _THERMAL_WANDER = 2e-6, 0.2e-6  # V, of the connectors
+_THERMAL_EMF = 2e-6  # V, of the connectors
+_THERMAL_WANDER = 0.2e-6  # V, by which that swings
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class SeebeckPlant(Plant):
             MATERIALS[settings.bar.material],
             1 + settings.bar.departure,
         )
-        self._network = Network(settings, world.errors("seebeck/mounting"))
+        self._network = Network(settings, world.errors("seebeck/mounting"), sheet.letter)
         self._sensors = Sensors(sheet, settings.room, world.errors("seebeck/sensors"))
         self._stage = _stage(settings, layout.rate, world.errors("seebeck/stage"))
         self._controller = layout.controller
@@ -89,12 +91,13 @@ class SeebeckPlant(Plant):
             stray = world.errors(f"seebeck/{pair}").uniform(-1, 1, 2).tolist()
             _plug(terminal, "voltage", partial(self._voltage, pair, terminal.twin.name, *stray))
         self._heaters = [
-            (self._load(twin, output, end, ohms, "open_heater" * (end == "hot")), ohms)
+            (self._load(twin, output, end, ohms, "open_heater" if end == "hot" else ""), ohms)
             for end, (twin, output, ohms) in layout.heaters.items()
         ]
         self._flowing: Callable[[], float] = lambda: 0.0
         if source := layout.source:
-            self._flowing = self._load(source, 1, "sample", _CURRENT_LEADS, "open_current_contact")
+            in_circuit = _CURRENT_LEADS + self._ohms(settings.room, settings.bar.length)
+            self._flowing = self._load(source, 1, "sample", in_circuit, "open_current_contact")
         if controller := layout.controller:
             self._faults.offer(controller.name, "stuck", "runaway")
             _plug(Terminal(controller), "air_temperature", self._stage.sensed)
@@ -110,7 +113,8 @@ class SeebeckPlant(Plant):
         count, bar = math.ceil((now - self._time) / _LONGEST_STEP), self._settings.bar
         seconds, amperes = (now - self._time) / count, self._amperes()
         watts = [*(current() ** 2 * ohms for current, ohms in self._heaters), 0.0]
-        watts[0] *= "detached_heater" not in self._mistakes
+        if "detached_heater" in self._mistakes:
+            watts[0] = 0.0
         kelvin = stage.temperature
         peltier = amperes and amperes * kelvin * self._seebeck(kelvin)
         joule = amperes and amperes**2 * self._ohms(kelvin, bar.length)
@@ -138,11 +142,14 @@ class SeebeckPlant(Plant):
         weights = np.array([hot - both, cold - both]) + 1e-12
         kelvin = float(np.average(ends.mean(axis=0), weights=weights))
         seebeck, resistivity = self._seebeck(kelvin), self._material.resistivity(kelvin)
+        conductivity = self._material.conductivity(kelvin)
         return {
             "temperature": kelvin,
             "seebeck": seebeck,
             "resistivity": resistivity,
             "power_factor": seebeck**2 / resistivity,
+            "thermal_conductivity": conductivity,
+            "zt": seebeck**2 * kelvin / (resistivity * conductivity),
         }
 
     def _seebeck(self, kelvin: float) -> float:
@@ -201,8 +208,10 @@ class SeebeckPlant(Plant):
         places = network.taps if pair == "taps" else network.contacts
         hot, cold = map(float, places @ network.kelvin)
         on_bar, kelvin = places is network.taps, (hot + cold) / 2
-        ohms = self._ohms(kelvin, network.spacing if on_bar else bar.length)
-        volts = amperes * (ohms + 2 * _SOLDERED * (not on_bar))
+        if on_bar:
+            volts = amperes * self._ohms(kelvin, network.electrical_spacing)
+        else:
+            volts = amperes * (self._ohms(kelvin, bar.length) + 2 * _SOLDERED)
         volts += _BARRIER_VOLTS * math.asinh(amperes * bar.barrier / _BARRIER_VOLTS)
         faces = (hot, cold) if on_bar else network.faces
         volts -= self._seebeck(sum(faces) / 2) * (faces[0] - faces[1])

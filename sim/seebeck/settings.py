@@ -43,6 +43,8 @@ class Bar(Settings):
     size_tolerance: Length = Field(default=0.02e-3, ge=0)
     spacing: Length = Field(default=4e-3, gt=0)
     spacing_tolerance: Length = Field(default=0.1e-3, ge=0)
+    current_enters: Literal["whole_face", "edge", "spot"] = "whole_face"
+    """At each end: along the edge beside the probes or opposite them, or at a spot anywhere."""
     barrier: Resistance = Field(default=0.0, ge=0)
     """At small currents, of a crack between the probes that is not ohmic."""
     anneals_above: Annotated[Temperature, Plausible()] | None = None
@@ -61,13 +63,20 @@ class Block(Settings):
 
 
 class Probe(Settings):
-    """A thermometer's bead, and its two wires."""
+    """A thermometer's bead, and its wires."""
 
     worst_contact: ThermalResistance = Field(default=2000.0, gt=0)
     """To what it touches. Each mounting draws a share of it."""
+    contact: ThermalResistance | None = Field(default=None, gt=0)
+    """In place of that draw. The two probes still differ."""
     heat_capacity: HeatCapacity = Field(default=2e-4, gt=0)
     wire_diameter: Length = Field(default=75e-6, gt=0)
     wire_length: Length = Field(default=30e-3, gt=0)
+    wire_metal: Literal["copper", "platinum", "phosphor_bronze", "manganin"] = "manganin"
+    """Of the four wires of a thermometer that is no thermocouple."""
+    emissivity: Ratio = Field(default=0.3, gt=0, le=1)
+    towards_room: Ratio = Field(default=0.1, ge=0, le=1)
+    """The wires' surroundings are this far from the stage's temperature to the room's."""
     misplaced: Length = Field(default=0.03e-3, ge=0)
     """At most, along the bar from the voltage contact."""
 
@@ -80,11 +89,14 @@ class StageModel(Settings):
 
 class SeebeckPlantSettings(Settings):
     room: Temperature = 295.0
+    atmosphere: Literal["vacuum", "air", "nitrogen", "argon", "helium"] = "vacuum"
     bar: Bar = Bar()
     thermometers_in: Literal["bar", "blocks"] = "bar"
     """The Seebeck leads are beside them. Taps for the resistance are always on the bar."""
     worst_joint: ThermalResistance = Field(default=4.0, gt=0)
     """Between the bar and a block. Each mounting draws a share of it."""
+    joint: ThermalResistance | None = Field(default=None, gt=0)
+    """In place of that draw. The two joints still differ."""
     hot_block: Block = Block()
     cold_block: Block = Block()
     probe: Probe = Probe()

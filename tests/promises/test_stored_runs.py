@@ -15,6 +15,8 @@ from tests.support import ROOT, results_of
 STORED = sorted((ROOT / "tests" / "data" / "runs").glob("*/*"))
 CORRECTED = {"format-1/tem"}
 """Runs stored before their heat-flow sensors were calibrated in place and their budget grew."""
+WIDENED = {("0.2.0/seebeck", "resistivity"), ("0.2.0/seebeck", "power_factor")}
+"""Results whose budget has gained a line: here, for current that may enter at one edge."""
 
 
 @pytest.fixture(params=STORED, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -41,6 +43,9 @@ def test_it_opens_whole_and_gives_its_results_again(stored, tmp_path):
             if f"{stored.parent.name}/{stored.name}" in CORRECTED:
                 assert old["low"] < new["value"] < old["high"]
                 assert new["low"] < old["truth"] < new["high"]
+            elif (f"{stored.parent.name}/{stored.name}", name) in WIDENED:
+                assert new["value"] == pytest.approx(old["value"], rel=1e-6)
+                assert new["low"] < old["low"] and old["high"] < new["high"]
             else:
                 assert new["value"] == pytest.approx(old["value"], rel=1e-6)
                 # A module's budget has since gained the heat that passes beside it.

@@ -15,7 +15,7 @@ from metrology.seebeck.sweep import Sweep
 
 
 def against_temperature(
-    name: str, points: Sequence[Point], certificate: Certificate | None = None
+    name: str, points: Sequence[Point], certificate: Certificate | None = None, wide: bool = False
 ) -> Figure:
     symbol, scale = OUTPUTS[name].symbol, OUTPUTS[name].scale
     traces = []
@@ -37,7 +37,7 @@ def against_temperature(
             trace["error_y"]["arrayminus"] = (scale * (value - low)).tolist()
             traces.append(trace)
     caption = f"{symbol}, with its 95 % interval."
-    return plot(caption, traces, "temperature, K", OUTPUTS[name].heading, wide=name == "seebeck")
+    return plot(caption, traces, "temperature, K", OUTPUTS[name].heading, wide=wide)
 
 
 def _is_again(point: Point) -> bool:

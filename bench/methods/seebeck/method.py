@@ -1,6 +1,7 @@
 """A material's Seebeck coefficient and resistivity."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, ClassVar
 
 from bench.methods.contract import Evidence, RawTable
@@ -8,13 +9,16 @@ from bench.methods.experiment import Experiment
 from bench.methods.seebeck import certificate, report
 from bench.methods.seebeck import table as seebeck_table
 from bench.methods.seebeck.outputs import OUTPUTS, SOURCES
+from bench.methods.seebeck.thermal_table import read_thermal_table
 from bench.report.blocks import Section, Table
 from bench.report.certificate.statement import Statement
+from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Results
 from metrology.seebeck.analysis import analyse
 from metrology.seebeck.apparatus import LEADS, POSITIVE
 from metrology.seebeck.flags import FLAGS
+from metrology.settings import SettingError
 from sequences.equipment import Archive, Equipment, Finding
 from sequences.plan import Procedure
 from sequences.seebeck.procedure import SeebeckProcedure
@@ -46,7 +50,20 @@ class Seebeck(Experiment[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
     def procedure(
         self, recipe: SeebeckRecipe, wiring: SeebeckWiring, equipment: Equipment, archive: Archive
     ) -> Procedure:
-        return SeebeckProcedure(recipe, wiring, equipment)
+        try:
+            tables = self.attachments(recipe, archive.recipe_folder)
+        except InputError as error:
+            raise SettingError(("sample", "thermal", "table"), str(error)) from None
+        return SeebeckProcedure(recipe, wiring, equipment, tables)
+
+    def attachments(self, recipe: SeebeckRecipe, folder: Path) -> list[Record]:
+        thermal = recipe.sample.thermal
+        return [read_thermal_table(folder / thermal.table, thermal)] if thermal else []
+
+    def lend(self, wiring: SeebeckWiring) -> SeebeckWiring:
+        """Another laboratory's values are not corrected for our probes."""
+        probes = wiring.probes.model_copy(update={"correct": False})
+        return wiring.model_copy(update={"probes": probes})
 
     def preflight(self, wiring: SeebeckWiring, equipment: Equipment) -> Iterable[Finding]:
         return SeebeckRig(wiring, equipment).findings()

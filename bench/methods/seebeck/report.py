@@ -10,7 +10,6 @@ from bench.report.figures import budget_bars
 from bench.report.numbers import plus_minus, shown_interval, shown_value
 from metrology.records import of_kind
 from metrology.results import Point, Results
-from metrology.seebeck.apparatus import Probes
 from metrology.seebeck.sample import Certificate
 from metrology.seebeck.sweep import fit_sweep
 from sequences.seebeck.recipe import SeebeckRecipe
@@ -31,7 +30,8 @@ def headline(results: Results) -> Table:
         rows.append([kelvin, *cells, " ".join(point.flags)])
     headings = [f"{OUTPUTS[name].symbol} ± u" for name in names]
     headings.insert(1, "S, 95 % interval")
-    units = ", ".join(f"{OUTPUTS[name].symbol} in {OUTPUTS[name].shown}" for name in names)
+    shown = (OUTPUTS[name] for name in names)
+    units = ", ".join(f"{each.symbol} in {each.shown}" for each in shown if each.shown)
     caption = f"T in K, {units}. u is the standard uncertainty. S is absolute."
     return Table(["T ± u", *headings, "Flags"], rows, caption)
 
@@ -41,14 +41,23 @@ def sections(evidence: Evidence[SeebeckRecipe], results: Results) -> list[Sectio
     if not points:
         return []
     first, *others = _present(points)
-    result: Blocks = [headline(results), figures.against_temperature(first, points, certificate)]
+    with_zt = "zt" in others
+    result: Blocks = [headline(results)]
+    result.append(figures.against_temperature(first, points, certificate, wide=not with_zt))
+    # With S, the next three make the usual panel of two by two.
+    others.sort(key=lambda name: name == "power_factor")
     result += [figures.against_temperature(name, points) for name in others]
+    if with_zt:
+        result.append(
+            f"zT = S²T/(ρκ). κ was not measured in this run: it is read from "
+            f"{results.details['thermal_table']['file']}, of which the run keeps the values."
+        )
     found = [Section("Result", result)]
     if certificate and (compared := [p for p in points if "certificate" in p.details]):
         found.append(Section(f"Against {certificate.name}", [_certified(compared, certificate)]))
     if again := [point for point in points if "hysteresis" in point.details]:
         found.append(Section("Hysteresis", [_hysteresis(again)]))
-    found.append(Section("Uncertainty budget", _budget(points, evidence.wiring.probes)))
+    found.append(Section("Uncertainty budget", _budget(points)))
     if others:
         found.append(Section("Resistance", [_resistances(points)]))
     return [*found, Section("The sweeps", _sweeps(evidence, points))]
@@ -60,9 +69,8 @@ def _present(points: Sequence[Point]) -> list[str]:
 
 
 def _at(point: Point) -> str:
-    return f"{point.quantities['temperature'].value:.1f} K" + " again" * (
-        "hysteresis" in point.details
-    )
+    kelvin = f"{point.quantities['temperature'].value:.1f} K"
+    return f"{kelvin} again" if "hysteresis" in point.details else kelvin
 
 
 def _certified(points: Sequence[Point], certificate: Certificate) -> Table:
@@ -95,19 +103,31 @@ def _hysteresis(points: Sequence[Point]) -> Table:
     return Table(["T", "Change of S ± u, µV/K", "Share of S"], rows, caption)
 
 
-def _budget(points: Sequence[Point], probes: Probes) -> Blocks:
-    treated = (
-        "The values are corrected by half of each of those limits."
-        if probes.correct
-        else "The values are not corrected: u holds the bias, and the interval is lopsided."
-    )
+def treatment_of_probes(points: Sequence[Point]) -> str:
+    """What was done about the errors of one sign, in a sentence or two."""
+    found = [point.quantities["seebeck"].extra for point in points]
+    sentences = []
+    if corrections := [1e6 * extra["correction"] for extra in found if "correction" in extra]:
+        sentences.append(
+            "S is corrected for the probes' thermal contact, by up to "
+            f"{max(corrections, key=abs):+.1f} µV/K."
+        )
+    if any("bias" in extra for extra in found):
+        subject = "A further part of that error" if corrections else "The probes' thermal contact"
+        sentences.append(
+            f"{subject} is not corrected for: the uncertainty holds its bias, and the interval is "
+            "lopsided."
+        )
+    return " ".join(sentences)
+
+
+def _budget(points: Sequence[Point]) -> Blocks:
     blocks: Blocks = [
-        "The limits on probes, thermometers and wires are the bench file's. Their errors are much "
-        "the same at every temperature, and do not average out. Heat that leaves through the "
-        "probes makes |S| too large, and a drop between thermometer and sample makes it too small. "
-        + treated
+        "The errors of probes, thermometers and wires are much the same at every temperature, and "
+        "do not average out. Heat that leaves through the probes makes |S| too large, and a drop "
+        f"between thermometer and sample makes it too small. {treatment_of_probes(points)}"
     ]
-    for name in _present(points)[:2]:
+    for name in (name for name in _present(points) if name in ("seebeck", "resistivity", "zt")):
         budgets = {_at(p): p.quantities[name].budget for p in points if name in p.quantities}
         blocks.append(budget_bars(f"The variance of {OUTPUTS[name].symbol}, by source.", budgets))
     return blocks

@@ -11,7 +11,7 @@ from metrology.seebeck.sample import Sample
 
 S, COPPER, CHROMEL, ALUMEL = -200e-6, 1.94e-6, 22.21e-6, -18.37e-6  # at 300 K
 TIME = np.arange(0, 240.0, 5)
-BAR = {"width": 3e-3, "thickness": 2e-3, "spacing": 4e-3}
+BAR = {"width": 3e-3, "thickness": 2e-3, "spacing": 4e-3, "current_contacts": "whole_face"}
 
 
 def sine(time):
@@ -213,7 +213,8 @@ def test_geometry_rules_the_resistivity():
 def test_e_n_against_a_certificate_and_only_within_its_range():
     rows = [{"temperature": t, "seebeck": -210e-6, "uncertainty": 6e-6} for t in (280, 310)]
     certificate = {"name": "ours", "coverage_factor": 3, "values": rows}
-    results = analysed(sweep(), sweep(base=330.0, step="b"), sample={"certificate": certificate})
+    sweeps = sweep(), sweep(base=330.0, step="b")
+    results = analysed(*sweeps, sample={"certificate": certificate}, probes={"cold_finger": 0.02})
     inside, outside = results.points
     by_hand = 10e-6 / (2 * np.hypot(inside.quantities["seebeck"].u, 2e-6))
     assert inside.details["certificate"]["e_n"] == pytest.approx(by_hand, rel=0.005)

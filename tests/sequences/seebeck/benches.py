@@ -10,7 +10,7 @@ from tests.support import bundled_text, edited
 FOUR_PROBE, CRYOSTAT = (bundled_text("benches", name) for name in ("seebeck", "seebeck-cryostat"))
 SMALL = """method: seebeck
 temperatures: [300 K]
-sample: {width: 3.5 mm, thickness: 2.5 mm, spacing: 4 mm}
+sample: {width: 3.5 mm, thickness: 2.5 mm, spacing: 4 mm, current_contacts: whole_face}
 sweep: {cycles: 1, scans: 20}
 resistance: {readings: 8}
 settling: {slope: 0.3 K/min, window: 1 min, timeout: 10 min}

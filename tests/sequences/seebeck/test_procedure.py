@@ -1,5 +1,6 @@
 """The sequence on twins: rigs of each kind, mistakes in the wiring, and faults."""
 
+import numpy as np
 import pytest
 
 from metrology.errors import InputError
@@ -119,13 +120,6 @@ def test_a_channel_that_freezes_in_a_sweep_is_measured_again(channel):
     assert any("froze" in event.message for event in run.events)
 
 
-def test_a_probe_that_works_loose_is_flagged():
-    first = Rehearsed().records[-1].time
-    fault = f"{{instrument: scanner, kind: loose_sensor, at: {first + 30:.0f} s, size: 0.2}}"
-    run = Rehearsed(scheduling(fault), recipe=TWO)
-    assert "probe_moved" in run.results.points[1].flags
-
-
 @pytest.mark.parametrize(
     ("changes", "recipe", "cause"),
     [
@@ -142,3 +136,54 @@ def test_a_probe_that_works_loose_is_flagged():
 def test_files_that_cannot_work_are_refused(changes, recipe, cause):
     with pytest.raises(InputError, match=cause):
         lab(*changes, recipe=recipe)
+
+
+THREE = edited(SMALL, ("[300 K]", "[300 K, 320 K, 340 K]"))
+
+
+def loosened(after, channel, size, meter="scanner"):
+    fault = f"kind: loose_sensor, channel: {channel}, at: {after:.0f} s, size: {size}"
+    return scheduling(f"{{instrument: {meter}, {fault}}}")
+
+
+def flagged(run):
+    return ["probe_moved" in point.flags for point in run.results.points]
+
+
+@pytest.mark.parametrize(("channel", "size"), [("hot", 0.1), ("cold", 0.033), ("hot", 0.15)])
+def test_a_probe_that_works_loose_is_flagged_from_there_on(channel, size):
+    first = Rehearsed().records[-1].time
+    run = Rehearsed(loosened(first + 30, channel, size), recipe=THREE)
+    assert flagged(run) == [False, True, True]
+    found = [point.details["mismatch"] for point in run.results.points[1:]]
+    assert found == pytest.approx([size if channel == "hot" else -size] * 2, rel=0.2)
+    assert f"the {channel} thermometer" in run.results.warnings[0] or size < 0.05
+
+
+def test_a_probe_that_was_loose_from_the_start_is_flagged_at_a_single_point():
+    assert flagged(Rehearsed(loosened(0, "hot", 0.1))) == [True]
+
+
+def test_with_one_heater_a_loose_thermometer_shows_in_the_swing_per_watt():
+    sound = Rehearsed(bench=CRYOSTAT, recipe=THREE)
+    sound.assert_holds_the_truth(points=3)
+    second = max(record.time for record in sound.records if record.step == "320 K")
+    run = Rehearsed(loosened(second + 30, "hot", 0.1, "cryostat"), bench=CRYOSTAT, recipe=THREE)
+    assert flagged(run) == [False, False, True]
+
+
+def test_a_source_at_its_voltage_limit_gets_a_smaller_current():
+    run = Rehearsed(("max_voltage: 2 V", "max_voltage: 20 mV"))
+    run.assert_holds_the_truth()
+    assert any("lowered to 5 mA" in event.message for event in run.events)
+
+
+def test_a_thin_bar_gets_a_smaller_current_and_keeps_its_results():
+    sizes = ("3.5 mm, thickness: 2.5 mm", "0.5 mm, thickness: 20 µm, size_tolerance: 0 mm")
+    run = Rehearsed(sizes, recipe=edited(SMALL, sizes))
+    assert run.ending.status == "complete", run.ending
+    found = run.results.points[0].quantities
+    assert all(abs(found[n].value - found[n].truth) < 3 * found[n].u for n in found)
+    assert "resistivity" in found and any("lowered to" in e.message for e in run.events)
+    reversal = next(record for record in run.records if record.kind == "resistance")
+    assert np.ptp(reversal.columns["voltage_positive"]) / 2 == pytest.approx(5e-3, rel=0.1)

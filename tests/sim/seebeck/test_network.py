@@ -34,6 +34,6 @@ def test_the_cold_finger_is_a_divider_of_contact_and_wires():
     bar = network()
     bar.step(1e4, 100.0, [0.1, 0.0], 0.0, 0.0)
     true = -np.diff(bar.taps @ bar.kelvin)[0]
-    wires = 2 * 25 * math.pi * 75e-6**2 / 4 / 30e-3
+    wires = (13.5 + 26) * math.pi * 75e-6**2 / 4 / 30e-3  # chromel and alumel at 100 K
     lost = 1 - (bar.kelvin[HOT_PROBE] - bar.kelvin[COLD_PROBE]) / true
     assert lost == pytest.approx(2000 * wires / (1 + 2000 * wires), rel=0.06)

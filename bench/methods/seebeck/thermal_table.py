@@ -1,0 +1,105 @@
+"""Reads a table of thermal conductivity, or of diffusivity with heat capacity and density."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bench.tables import Column, Table, TableOptions, read_table
+from metrology.arrays import Array
+from metrology.errors import InputError
+from metrology.records import Record
+from metrology.seebeck.thermal import FACTORS, LARGEST_U, THERMAL, UNITS, Thermal, ThermalTable
+from metrology.units import TEMPERATURE
+
+_NAMES = {
+    "conductivity": ("thermal conductivity", "κ", "kappa", "k", "λ", "lambda"),
+    "diffusivity": ("thermal diffusivity", "α", "alpha", "a", "d"),
+    "heat_capacity": ("specific heat", "specific heat capacity", "cp"),
+    "density": ("ρ", "rho"),
+}
+# In SI. No solid is beyond these, so a value that is has a wrong unit.
+_POSSIBLE = {
+    "conductivity": (1e-3, 3e4),
+    "diffusivity": (1e-9, 10.0),
+    "heat_capacity": (1e-2, 5e3),
+    "density": (10.0, 2.3e4),
+}
+_VALUES = [
+    Column("temperature", TEMPERATURE, ("t", "temp")),
+    *(Column(role, UNITS[role], _NAMES[role], required=False, allow_empty=True) for role in UNITS),
+]
+_SAME_SHOT = 2.0  # K within which rows are repeats, and are averaged
+
+
+def read_thermal_table(path: Path, settings: Thermal) -> Record:
+    table, in_percent = _read(path)
+    if "conductivity" in table:
+        roles = ["conductivity"]
+    elif "diffusivity" in table:
+        roles = [role for role in FACTORS if role in table]
+        for role in FACTORS:
+            if role not in table and getattr(settings, role) is None:
+                raise InputError(f"{path} has no column '{role}': add one, or give thermal.{role}")
+    else:
+        wanted = "'conductivity [W/(m·K)]' or 'diffusivity [mm²/s]'"
+        raise InputError(f"{path} needs a column such as {wanted}")
+    columns: dict[str, Array] = {}
+    for role in roles:
+        columns |= _curve(table, role, f"u_{role}" in in_percent)
+    record = Record(THERMAL, THERMAL, 0.0, columns, {"file": path.name, "notes": table.notes})
+    low, high = ThermalTable(record, settings).range
+    if low >= high:
+        raise InputError(f"{path}: its columns have no range of temperature in common")
+    return record
+
+
+def _read(path: Path) -> tuple[Table, list[str]]:
+    """With the roles of those uncertainties that are in per cent, and not in the value's unit."""
+    try:
+        others = read_table(path, _VALUES, TableOptions()).unused
+        uncertainties = []
+        for role in UNITS:
+            names = [f"u {name}" for name in _NAMES[role]]
+            names += [f"{name} uncertainty" for name in (role, *_NAMES[role])]
+            column = Column(f"u_{role}", "1", names, required=False, allow_empty=True)
+            if not any(each.means(column) and each.has_unit_of("1") for each in others):
+                column = replace(column, kind=UNITS[role], unit_of=role)
+            uncertainties.append(column)
+        table = read_table(path, [*_VALUES, *uncertainties], TableOptions())
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        raise InputError(f"{error}. That option does not reach this table: edit the file") from None
+    return table, [column.role for column in uncertainties if column.kind == "1"]
+
+
+def _curve(table: Table, role: str, u_in_percent: bool) -> dict[str, Array]:
+    """One factor's columns, by rising temperature. Its uncertainties become relative."""
+    kelvins, values = table.numbers("temperature"), table.numbers(role)
+    rows = [row for row in np.argsort(kelvins).tolist() if np.isfinite(values[row])]
+    columns, (least, most) = {f"t_{role}": kelvins, role: values}, _POSSIBLE[role]
+
+    def require(sound: Array, cause: str) -> None:
+        for row in rows:
+            if not sound[row]:
+                raise InputError(f"{table.name}, line {table.rows[row]}: {cause}")
+
+    require((values >= least) & (values <= most), f"no solid has this {role}; check its unit")
+    if f"u_{role}" in table:
+        u = table.numbers(f"u_{role}")
+        u = columns[f"u_{role}"] = u if u_in_percent else u / np.where(values > 0, values, np.nan)
+        cause = f"u_{role} must be given, and be from 0 to {100 * LARGEST_U:g} % of the value"
+        require((u >= 0) & (u <= LARGEST_U), cause)
+    shots: list[list[int]] = []
+    for row in rows:
+        if shots and kelvins[row] - kelvins[shots[-1][0]] < _SAME_SHOT:
+            shots[-1].append(row)
+        else:
+            shots.append([row])
+    if len(shots) < 2:
+        instead = (
+            f", or give the one value as thermal.{role}" if role in Thermal.model_fields else ""
+        )
+        raise InputError(f"{table.name} needs the {role} at two temperatures or more{instead}")
+    return {name: np.array([each[s].mean() for s in shots]) for name, each in columns.items()}
