@@ -1,6 +1,7 @@
 """The Python API: start a run, resume it, open it, analyse a table, predict, compare."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from threading import Event
 from typing import Literal
@@ -156,6 +157,8 @@ def analyze(
     encoding: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     where: Mapping[str, str] | None = None,
+    heading_row: int | None = None,
+    cells: str | None = None,
     exclude: str | Iterable[str] = (),
     include: str | Iterable[str] = (),
     reason: str = "",
@@ -169,6 +172,7 @@ def analyze(
     """
     use(*named_plugins())
     options = TableOptions(columns or {}, units or {}, encoding, decimal, where=where or {})
+    options = replace(options, heading_row=heading_row, cells=cells)
     steps = _listed(exclude), _listed(include)
     asked = Request(recipe, bench, trials, options, *steps, reason, revision, device, operator)
     analysis, folder = analyse_source(Path(source), Path(out) if out else None, asked)

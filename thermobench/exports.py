@@ -13,6 +13,8 @@ from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
 from bench.methods.experiment.data import Data
 from bench.report.blocks import Section
+from bench.tables import Column, DataTable, TableOptions, read_table
+from bench.tables.labels import grouped
 from drivers import *
 from metrology import *
 from metrology.outputs import Flag, Output, Sources

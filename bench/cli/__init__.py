@@ -104,9 +104,9 @@ def _load_plugins(words: list[str]) -> list[str]:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     survive_legacy_console()
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    typed = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        words = _load_plugins(words)
+        words = _load_plugins(list(typed))
         _application(words[:1] if words[:1] and words[0] in COMMANDS else list(COMMANDS))(
             words, prog_name="thermobench"
         )
@@ -115,12 +115,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except Exception as error:
+        from bench.cli.options import completed_command
         from drivers.plugins import describe_mistake
 
         mistake = describe_mistake(error)
         if not (mistake or isinstance(error, ThermobenchError | OSError)):
             raise
         with suppress(OSError):
-            typer.echo(f"error: {mistake or error}", err=True)
+            typer.echo(f"error: {mistake or error}{completed_command(typed, error)}", err=True)
         return 2 if isinstance(error, InputError) else 1
     return 0

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bench.cli.options import Bench, Columns, Decimal, Encoding, Out, Units, Where, table_options
+from bench.cli.options import Bench, Cells, HeadingRow, Sheet, Columns, Decimal, Encoding, Out, Units, Where, table_options
 
 
 def analyze(
@@ -21,6 +21,9 @@ def analyze(
     encoding: Encoding = None,
     decimal: Decimal = None,
     where: Where = None,
+    sheet: Sheet = None,
+    heading_row: HeadingRow = None,
+    cells: Cells = None,
     exclude: Annotated[
         list[str] | None, Option(metavar="STEP", help="Leave a step out; may be repeated.")
     ] = None,
@@ -45,7 +48,7 @@ def analyze(
     from bench.cli.terminal import exit_status, show_results
     from bench.results.analysis import Request, analyse_source
 
-    options = table_options(column, unit, encoding, decimal, where)
+    options = table_options(column, unit, encoding, decimal, where, sheet, heading_row, cells)
     steps = exclude or (), include or ()
     asked = Request(recipe, bench, trials, options, *steps, reason, revision, device, operator)
     analysis, folder = analyse_source(source, out, asked)

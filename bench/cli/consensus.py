@@ -5,7 +5,18 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from bench.cli.options import Columns, Decimal, Encoding, Out, Units, Where, table_options
+from bench.cli.options import (
+    Cells,
+    Columns,
+    Decimal,
+    Encoding,
+    HeadingRow,
+    Out,
+    Sheet,
+    Units,
+    Where,
+    table_options,
+)
 from bench.cli.read import Files, Names, analyse_run
 from metrology.errors import InputError
 from metrology.units import TEMPERATURE, parse_quantity
@@ -37,6 +48,9 @@ def consensus(
     encoding: Encoding = None,
     decimal: Decimal = None,
     where: Where = None,
+    sheet: Sheet = None,
+    heading_row: HeadingRow = None,
+    cells: Cells = None,
 ) -> None:
     """Combine the Seebeck curves of a round robin into a consensus with a band.
 
@@ -48,15 +62,15 @@ def consensus(
     """
     from bench.cli.terminal import say, show_table
     from bench.methods.consensus.report_tables import consensus_table, reference_table
-    from bench.methods.consensus.round_robin import Request, analyse_round_robin
+    from bench.methods.consensus.round_robin import RoundRobinRequest, analyse_round_robin
     from bench.report.result_files import REPORT
     from bench.store.location import new_folder
     from metrology.consensus.bases import Basis
 
-    request = Request(
+    request = RoundRobinRequest(
         files,
         analyse_run,
-        table_options(column, unit, encoding, decimal, where),
+        table_options(column, unit, encoding, decimal, where, sheet, heading_row, cells),
         names,
         () if at is None else _kelvins("--at", at),
         Basis(basis),
@@ -70,7 +84,7 @@ def consensus(
     for warning in round_robin.results.warnings:
         say(f"warning: {warning}", "yellow")
     for group in round_robin.study.groups:
-        say(f"\nSeebeck consensus{f': {group.name}' * bool(group.name)}", "bold")
+        say(f"\nSeebeck consensus: {group.name}" if group.name else "\nSeebeck consensus", "bold")
         show_table(consensus_table(group, round_robin.results))
     if round_robin.study.comparisons:
         say("")

@@ -7,7 +7,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, echo
 
-from bench.cli.options import Columns, Decimal, Encoding, Units, Where, table_options
+from bench.cli.options import (
+    Cells,
+    Columns,
+    Decimal,
+    Encoding,
+    HeadingRow,
+    Sheet,
+    Units,
+    Where,
+    table_options,
+)
 from metrology.errors import InputError
 
 _LIVE_COUNT, _LIVE_INTERVAL = 10, 1.0
@@ -38,6 +48,9 @@ def differential(
     encoding: Encoding = None,
     decimal: Decimal = None,
     where: Where = None,
+    sheet: Sheet = None,
+    heading_row: HeadingRow = None,
+    cells: Cells = None,
 ) -> None:
     """Turn a calibrated thermopile's voltage into a difference with its limit and its u.
 
@@ -72,7 +85,10 @@ def differential(
         return
     if table is not None:
         samples = table_samples(
-            table, table_options(column, unit, encoding, decimal, where), kelvin, _tell
+            table,
+            table_options(column, unit, encoding, decimal, where, sheet, heading_row, cells),
+            kelvin,
+            _tell,
         )
     else:
         assert bench is not None

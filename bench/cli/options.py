@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -43,6 +44,11 @@ Decimal = Annotated[
     Literal["point", "comma"] | None,
     Option(case_sensitive=False, help="The decimal mark, where 1,050 could be read either way."),
 ]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the table.")]
+HeadingRow = Annotated[int | None, Option(min=1, metavar="N", help="The row of the headings.")]
+Cells = Annotated[
+    str | None, Option(metavar="RANGE", help="The cells of the table, such as B3:E20 or 3:20.")
+]
 
 
 def table_options(
@@ -51,11 +57,30 @@ def table_options(
     encoding: str | None,
     decimal: Decimal,
     where: list[str] | None = None,
+    sheet: str | None = None,
+    heading_row: int | None = None,
+    cells: str | None = None,
 ) -> "TableOptions":
     from bench.tables import TableOptions
 
     roles = _pairs("--column", columns), _pairs("--unit", units)
-    return TableOptions(*roles, encoding, decimal, where=_conditions(where))
+    conditions = _conditions(where) | ({"sheet": sheet} if sheet else {})
+    return TableOptions(
+        *roles, encoding, decimal, where=conditions, heading_row=heading_row, cells=cells
+    )
+
+
+def completed_command(words: list[str], error: Exception) -> str:
+    """For a table that needs more options, a command line to paste. Otherwise it is empty."""
+    from bench.tables.grid import TableError
+
+    if not (isinstance(error, TableError) and error.options):
+        return ""
+    pairs = dict.fromkeys(zip(error.options[::2], error.options[1::2], strict=True))
+    words = [*words, *(word for pair in pairs for word in pair)]
+    # Double quotes serve in every shell, on Windows too.
+    line = " ".join(w if re.fullmatch(r"[-\w=./:]+", w) else f'"{w}"' for w in words)
+    return f"\nReplace any HEADING, UNIT or NAME, and run:\n  thermobench {line}"
 
 
 def _conditions(texts: list[str] | None) -> dict[str, str]:

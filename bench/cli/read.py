@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, echo
 
-from bench.cli.options import Columns, Decimal, Encoding, Units, Where, table_options
+from bench.cli.options import (
+    Cells,
+    Columns,
+    Decimal,
+    Encoding,
+    HeadingRow,
+    Sheet,
+    Units,
+    Where,
+    table_options,
+)
 
 Files = Annotated[
     list[Path],
@@ -39,6 +49,9 @@ def read(
     encoding: Encoding = None,
     decimal: Decimal = None,
     where: Where = None,
+    sheet: Sheet = None,
+    heading_row: HeadingRow = None,
+    cells: Cells = None,
 ) -> None:
     """Print the Seebeck curves in a file as they were understood.
 
@@ -50,7 +63,7 @@ def read(
     from bench.methods.consensus.gather import gather
     from metrology.consensus.screening import implausible
 
-    options = table_options(column, unit, encoding, decimal, where)
+    options = table_options(column, unit, encoding, decimal, where, sheet, heading_row, cells)
     sources = gather(files, options, analyse_run, names)
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(_HEADINGS)
@@ -62,7 +75,7 @@ def read(
     sys.stdout.flush()
     for source in sources:
         used = "; ".join(f"{role} from {origin}" for role, origin in source.origins.items())
-        sets = f"{len(source.curves)} data set{'s' * (len(source.curves) > 1)}"
+        sets = f"{len(source.curves)} data sets" if len(source.curves) > 1 else "1 data set"
         echo(f"{source.name}: {len(source.owners)} points in {sets}; {used}", err=True)
         for note in source.notes:
             echo(f"{'warning' if note in source.warnings else 'note'}: {note}", err=True)

@@ -38,7 +38,7 @@ from metrology.records import Record
 from metrology.results import Results
 from metrology.specification import judge
 
-_OF_A_TABLE = "--column, --unit, --where, --encoding and --decimal"
+_OF_A_TABLE = "--column, --unit, --where, --cells and the like"
 _OF_A_RUN = "--exclude, --include, --reason and --revision"
 _NOT_AMENDED = "The run is not amended; --out DIR tries the change without storing it."
 _DEVICE_HEADINGS = ("device", "module", "sample", "specimen")

@@ -6,19 +6,20 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, pairwise
 
+from bench.tables.cells import has_number, is_word
 from bench.tables.grid import NotThisTableError, Row, left_out, quoted
-from bench.tables.layout import SAMPLED_ROWS, TITLE_ROWS, Layout, find_layout, is_comment, is_units
+from bench.tables.layout import (
+    SAMPLED_ROWS,
+    TITLE_ROWS,
+    TableLayout,
+    find_layout,
+    is_comment,
+    is_units,
+)
 from bench.tables.limits import MAX_BLOCKS, MAX_CELLS, enforce
 from bench.tables.request import Column, TableOptions
 from bench.tables.widths import check_row, checked_width
-from bench.tables.words import (
-    has_number,
-    is_title,
-    is_word,
-    names_a_column,
-    summary_word,
-    title_lines,
-)
+from bench.tables.words import is_title, names_a_column, summary_word, title_lines
 from metrology.errors import InputError
 
 
@@ -31,10 +32,10 @@ class Break:
 
 
 @dataclass
-class Block:
+class RowBlock:
     """The rows under one set of headings."""
 
-    layout: Layout
+    layout: TableLayout
     notes: list[str]
     cells: dict[int, list[str]]
     """By the column's index."""
@@ -51,19 +52,19 @@ class Block:
     def name(self) -> str:
         return self.layout.grid.name
 
-    def subset(self, rows: Sequence[int], indices: Collection[int] | None = None) -> "Block":
+    def subset(self, rows: Sequence[int], indices: Collection[int] | None = None) -> "RowBlock":
         cells = {n: [self.cells[n][row] for row in rows] for n in indices or self.cells}
         return replace(self, cells=cells, lines=[self.lines[row] for row in rows])
 
 
 @dataclass(frozen=True)
-class Wanted:
+class KeptColumns:
     numbers: Collection[int]
     """The columns that must hold numbers."""
     kept: Collection[int]
 
 
-Locate = Callable[[Layout, list[str]], Wanted]
+Locate = Callable[[TableLayout, list[str]], KeptColumns]
 """Finds the columns and adds to the notes, or raises NotThisTableError."""
 
 
@@ -71,19 +72,19 @@ class Walk:
     """Rows of words are held back until the next row of numbers shows what they were."""
 
     def __init__(
-        self, layout: Layout, columns: Sequence[Column], options: TableOptions, locate: Locate
+        self, layout: TableLayout, columns: Sequence[Column], options: TableOptions, locate: Locate
     ) -> None:
         self._grid, self._columns, self._options = layout.grid, columns, options
         self._locate = locate
         self._source, self._ahead = self._grid.rows(), deque[Row]()
-        self._blocks: list[Block] = []
+        self._blocks: list[RowBlock] = []
         self._remarks: list[int] = []
         self._foreign: list[int] = []
-        self._summaries: dict[str, list[tuple[Block, int]]] = {}
+        self._summaries: dict[str, list[tuple[RowBlock, int]]] = {}
         self._skipping, self._last, self._questions = False, 0, 0
         self._open(layout, list(self._grid.notes))
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[RowBlock]:
         layout = self._blocks[0].layout
         self._last = layout.header[-1][0] if layout.header else layout.sample[0][0] - 1
         first, held = self._last, list[Row]()
@@ -108,10 +109,12 @@ class Walk:
             while self._ahead:
                 yield self._ahead.popleft()
 
-    def _open(self, layout: Layout, notes: list[str]) -> None:
+    def _open(self, layout: TableLayout, notes: list[str]) -> None:
         wanted = self._locate(layout, notes)
         self._width, self._numbers = checked_width(layout, notes), sorted(wanted.numbers)
-        self._blocks.append(Block(layout, notes, {n: [] for n in {*wanted.kept, *wanted.numbers}}))
+        self._blocks.append(
+            RowBlock(layout, notes, {n: [] for n in {*wanted.kept, *wanted.numbers}})
+        )
         self._repeats = [cells for _, cells in layout.header]
 
     def _has_words(self, cells: list[str]) -> bool:
@@ -172,7 +175,7 @@ class Walk:
     def _heading_in(self, held: list[Row]) -> int | None:
         """The place of a row that heads another table, ours or not."""
         for at in range(max(0, len(held) - 3), len(held)):
-            line, cells = held[at]
+            cells = held[at][1]
             places = [n for n in self._numbers if n < len(cells) and is_word(cells[n])]
             if has_number(cells) or len(cells) < min(2, len(self._numbers)) or not places:
                 continue
@@ -180,17 +183,19 @@ class Walk:
             enforce(self._questions, 3 * MAX_BLOCKS, "rows of words", self._grid.name)
             if names_a_column(cells, self._columns, self._options):
                 return at
+        return len(held) - 1 if self._ends_in_other_headings(held) else None
+
+    def _ends_in_other_headings(self, held: list[Row]) -> bool:
         line, cells = held[-1]
-        if self._blocks[-1].lines and len(cells) > 1 and not has_number(cells):
-            if is_units(cells, self._columns, self._grid):
-                raise InputError(
-                    f"{self._grid.name}, row {line} changes the units: repeat the headings above it"
-                )
-            words = sum(n < len(cells) and is_word(cells[n]) for n in self._numbers)
-            apart = held[0][0] > self._last + 1 or any(cell[-1:] in (")", "]") for cell in cells)
-            if words > 1 and apart and not is_title(cells, self._grid, self._columns):
-                return len(held) - 1
-        return None
+        if not self._blocks[-1].lines or len(cells) < 2 or has_number(cells):
+            return False
+        if is_units(cells, self._columns, self._grid):
+            raise InputError(
+                f"{self._grid.name}, row {line} changes the units: repeat the headings above it"
+            )
+        words = sum(n < len(cells) and is_word(cells[n]) for n in self._numbers)
+        apart = held[0][0] > self._last + 1 or any(cell[-1:] in (")", "]") for cell in cells)
+        return words > 1 and apart and not is_title(cells, self._grid, self._columns)
 
     def _begin(self, held: list[Row], at: int, following: Row) -> None:
         titles = self._leave(held[:at], every=True)

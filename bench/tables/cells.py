@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import date
 
 from bench.tables.grid import FULL_WIDTH
 
@@ -19,6 +20,12 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,]
 _WITH_MORE = re.compile(
     r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?(?:(?:±|\+/?-) ?[\d.,]+(?:[eE][-+]?\d+)? ?)?(\D.*)?"
 )
+CLOCK_TIME = re.compile(
+    r"(?:(?P<date>.{6,24}?)[ T_]+)??(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[AP]M)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?",
+    re.IGNORECASE | re.ASCII,
+)
+_DAY = 86400  # s
 
 
 class AmbiguousNumberError(ValueError):
@@ -29,7 +36,35 @@ def number_and_unit(cell: str) -> tuple[str, str] | None:
     """The parts of `101 µV/K`, or of `101 ± 2`, whose unit is empty."""
     text = cell.replace("−", "-").replace("\u00a0", " ").replace("\u202f", " ")
     parts = _WITH_MORE.fullmatch(text) if len(text) < 60 else None
-    return (parts[1], parts[2] or "") if parts else None
+    return (parts[1], (parts[2] or "").replace("ADC", "A")) if parts else None
+
+
+def clock_seconds(cells: Iterable[str]) -> Iterator[str]:
+    """Times of day as seconds since the first midnight. Other cells are left as they are."""
+    days, last_date, last_seconds = 0, None, 0.0
+    for cell in cells:
+        if not (time := CLOCK_TIME.fullmatch(cell)):
+            yield cell
+            continue
+        hour = int(time["hour"])
+        if time["half"]:
+            hour = hour % 12 + (12 if time["half"].upper() == "PM" else 0)
+        second = float((time["second"] or "0").replace(",", "."))
+        seconds = 3600 * hour + 60 * int(time["minute"]) + second
+        if time["date"] and last_date:
+            days += _days_between(last_date, time["date"])
+        elif seconds < last_seconds - _DAY / 2:
+            days += 1
+        last_date, last_seconds = time["date"], seconds
+        yield f"{round(1e6 * (days * _DAY + seconds))}e-6"  # with no decimal mark to dispute
+
+
+def _days_between(earlier: str, later: str) -> int:
+    """Day and month may stand in either order, so any new date but an ISO one is the next day."""
+    try:
+        return (date.fromisoformat(later) - date.fromisoformat(earlier)).days
+    except ValueError:
+        return int(later != earlier)
 
 
 def _tidy(cell: str) -> str:
@@ -42,6 +77,14 @@ def looks_numeric(cell: str) -> bool:
         return True
     text = _tidy(cell)
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def is_word(cell: str) -> bool:
+    return cell[:1].isalpha() and cell.casefold() not in EMPTY
+
+
+def has_number(cells: list[str]) -> bool:
+    return any(map(looks_numeric, cells))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

@@ -5,8 +5,11 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain, islice
 
+from bench.tables.cells import has_number, looks_numeric
 from bench.tables.grid import SPACE, Grid, Row, left_out, trimmed
+from bench.tables.layout import TITLE_ROWS
 from bench.tables.limits import MAX_TITLE_ROWS
 from metrology.errors import InputError
 
@@ -16,6 +19,8 @@ _WORD = re.compile(r'"([^"]*)"|([(\[][^()\[\]]{0,40}[)\]]|\S+)')
 _GAP = re.compile(r"\s{2,}")
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\d")
 _MARK_AFTER_NUMBER = re.compile(r"\d ?(?:[;|]|, )")
+_MARK = re.compile(r"[,;|\t]")
+_WITH_UNIT = re.compile(r"[)\]/_]")
 _AFTER_UNIT = re.compile(r"(?<=[)\]])\s+")
 
 
@@ -32,10 +37,46 @@ def delimited_grids(base: Grid, lines: list[str], first: int) -> Iterator[Grid]:
                     (*notes, left_out(base.name, [last], "that is cut short")),
                 )
             rows = partial(_separated, whole, first, separator, base.name)
+            rows = partial(_with_headings_recut, rows, lines, first)
             yield replace(base, rows=rows, separator=separator, notes=notes)
     if not base.separator and not _has_separators(lines[: 2 * MAX_TITLE_ROWS]):
         for split in (_words, _wide_gaps, _phrases):
-            yield replace(base, rows=partial(_spaced, lines, first, split), separator=SPACE)
+            rows = partial(
+                _with_headings_recut, partial(_spaced, lines, first, split), lines, first
+            )
+            yield replace(base, rows=rows, separator=SPACE)
+
+
+def _with_headings_recut(
+    rows: Callable[[], Iterator[Row]], lines: list[str], first: int
+) -> Iterator[Row]:
+    """Headings and units may be typed with another separator than the numbers below them."""
+    source, above = rows(), list[Row]()
+    for row in islice(source, MAX_TITLE_ROWS):
+        if sum(map(looks_numeric, row[1])) < 2:
+            above.append(row)
+            continue
+        if not any(_heads(cells, row[1]) for _, cells in above[-TITLE_ROWS:]):
+            for back, (number, _) in enumerate(above[:-3:-1], 1):
+                if not (names := _as_headings(lines[number - first], len(row[1]))):
+                    break
+                above[-back] = number, names
+        above.append(row)
+        break
+    return chain(above, source)
+
+
+def _heads(cells: list[str], numbers: list[str]) -> bool:
+    names = [cell for cell in cells if cell not in ("#", "%")]
+    return len(names) == len(numbers) and not any(name.endswith((",", ";")) for name in names)
+
+
+def _as_headings(line: str, width: int) -> list[str]:
+    """Two words may as well be a title, so they count only with their units."""
+    line = line.strip().lstrip("#% ")
+    names = trimmed(_MARK.split(line)) if _MARK.search(line) else _words(line)
+    fits = width > 2 or all(_WITH_UNIT.search(name) for name in names)
+    return names if fits and len(names) == width and not has_number(names) else []
 
 
 def _has_separators(lines: list[str]) -> bool:

@@ -16,8 +16,22 @@ FULL_WIDTH |= dict(zip(map(ord, "【】〔〕"), map(ord, "[][]"), strict=True))
 """Translates the wide digits, letters and brackets of East Asian keyboards."""
 
 
-class NotThisTableError(InputError):
+class TableError(InputError):
+    """A refusal, with the words that a command line needs to cure it."""
+
+    def __init__(self, message: str = "", options: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.options = options
+
+
+class NotThisTableError(TableError):
     """The sheet holds no table with the wanted columns, or no row of it can be used."""
+
+
+def together(problems: Sequence[TableError]) -> TableError:
+    """One refusal of the first one's type, so that the user can cure them all at once."""
+    options = [word for problem in problems for word in problem.options]
+    return type(problems[0])("\n".join(map(str, problems)), options)
 
 
 @dataclass(frozen=True)
@@ -61,8 +75,17 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def first_few(items: Sequence[object], most: int) -> str:
+    shown = ", ".join(map(str, items[:most]))
+    return f"{shown}, ..." if len(items) > most else shown
+
+
+def some(values: Sequence[str]) -> str:
+    return first_few([quoted(value) for value in values[:13]], 12)
+
+
 def left_out(name: str, lines: Sequence[int], why: str) -> str:
-    shown = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5)
+    shown = first_few(lines, 5)
     if len(lines) == 1:
         return f"{name}: 1 row {why} was left out (row {shown})."
     return f"{name}: {len(lines)} rows {why} were left out (rows {shown})."

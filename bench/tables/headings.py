@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from bench.files.text import LEGACY_ENCODING
-from bench.tables.grid import FULL_WIDTH
+from bench.tables.grid import FULL_WIDTH, quoted
 from bench.tables.request import Column
 from metrology.units import Unit, find_column_unit
 
@@ -22,6 +22,7 @@ _ANOTHER_QUANTITY = re.compile(
 )
 _MINUS = r"(?:[-−–－]\s*(?:1\s*[*×·x]\s*)?|\([-−–]\)\s*|(?:negative|minus|neg\.?)[\s_]+)"
 _NEGATED = re.compile(rf"{_MINUS}(?=[^\W\d])", re.IGNORECASE)
+_NEGATED_NUMBER = re.compile(r"[-−–－]\s*(?=\d+$)")  # of a column, in --column
 _TIMES_MINUS_ONE = re.compile(r"\s*[*×·x]\s*(?:\([-−]1\)|[-−]1(?![\d.]))")
 _NEGATED_WITHIN = re.compile(
     r"(?<![^\s(\[,:])[-−–](?:[SUVIα]|alpha)(?![^\s)\]/,])"
@@ -29,6 +30,10 @@ _NEGATED_WITHIN = re.compile(
 )
 _MAGNITUDE = re.compile(r"\|[^|]+\||^abs\b|^abs_|magnitude|betrag|绝对值|絶対値", re.IGNORECASE)
 _SCALE = re.compile(r"[x×*·/]\s*(?:10(?![\d.]*[a-z%])|1e)|10\s*(?:\^|\*\*|[⁻⁰-⁹¹²³])", re.I)
+# As in VDC, DCV and OHM4W. A heading's bare ADC may be a converter's counts, so it is no unit.
+_METER_FUNCTION = re.compile(
+    r"(?:(?<=V)|(?<=[muµμn]A))[ _]?DC$|(?<=A)[ _]DC$|^DC ?(?=[muµμn]?[VA]$)|(?<=OHM)[24]W$", re.I
+)
 # Origin writes Greek letters, raised and lowered text and type faces as \g(m), \+(2), \i(S).
 _ORIGIN = re.compile(r"\\([gib+-])\(([^()]*)\)")
 _GREEK = str.maketrans("amWDrsk", "αµΩΔρσκ")
@@ -42,6 +47,7 @@ class Heading:
     text: str
     unit_below: str = ""
     """From a line of units or an instrument's header."""
+    reversed_by_user: bool = False
 
     @property
     def is_negated(self) -> bool:
@@ -78,6 +84,13 @@ class Heading:
     def has_unit_of(self, kind: str) -> bool:
         return read_unit(self.written_unit(kind), kind) is not None
 
+    def signed(self, unit: str) -> str:
+        """The unit with this heading's minus, to hand both to the columns that it speaks for."""
+        return f"-{unit}" if unit and self.is_negated else unit
+
+    def could_be_in(self, kind: str) -> bool:
+        return self.has_unit_of(kind) or not self.written_unit(kind)
+
     def is_called(self, name: str, kind: str | None) -> bool:
         return bool(key(name)) and key(name) in (key(self.text), *self._names(kind))
 
@@ -98,12 +111,25 @@ class Heading:
         """What is left without the unit, shortest first."""
         if len(self.text) > _LONGEST:
             return []
-        text = _TIMES_MINUS_ONE.sub("", self.text)
-        text = text[sign.end() :] if (sign := _NEGATED.match(text)) else text
+        text = without_minus(self.text)
         if bracketed := _BRACKETED.fullmatch(text):
             return [key(bracketed[1])]
         before = [name for name, unit in _splits(text) if kind and read_unit(unit, kind)]
         return [key(name) for name in (*before, text)]
+
+
+Found = dict[str, Heading]
+"""By role."""
+
+
+def describe(heading: Heading) -> str:
+    return f"column {heading.index + 1}" + (f" {quoted(heading.text)}" if heading.text else "")
+
+
+def without_minus(text: str) -> str:
+    text = _TIMES_MINUS_ONE.sub("", text)
+    sign = _NEGATED.match(text) or _NEGATED_NUMBER.match(text)
+    return text[sign.end() :] if sign else text
 
 
 def plain(cell: str) -> str:
@@ -122,6 +148,11 @@ def key(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
+def label_key(label: str) -> str:
+    """Letter case, spacing, wide letters and the two ways to store an accent make no new label."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
 def without_brackets(unit: str) -> str:
     return plain(unit).strip("()[]{}<> ")
 
@@ -132,6 +163,7 @@ def read_unit(written: str, kind: str) -> Unit | None:
     if not written:
         return None
     written = written[sign.end() :] if (sign := _NEGATED.match(written)) else written
+    written = _METER_FUNCTION.sub("", written)
     if (unit := find_column_unit(written, kind)) or written.isascii():
         return unit
     meanings = set()

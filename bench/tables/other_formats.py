@@ -17,7 +17,8 @@ from metrology.errors import InputError
 
 _LIBRARIES = {".xls": "python_calamine", ".ods": "python_calamine", ".tdms": "nptdms"}
 _SCRIPT = Path(__file__).with_name("other_formats_process.py")
-_SECONDS, _SECONDS_A_BYTE = 30, 3e-6
+_SECONDS = 30
+_SECONDS_A_BYTE = 3e-6
 
 
 def other_grids(data: bytes, name: str, kind: str) -> list[Grid]:

@@ -62,7 +62,8 @@ def _read_tdms(file: io.BytesIO, sheets: Sheets) -> None:
             )
             clocks.setdefault((next(clock), next(clock)), []).append(channel)
         for (start, step), channels in clocks.items():
-            title = group.name + f" every {step:g} s from {start:g} s" * (len(clocks) > 1)
+            timing = f" every {step:g} s from {start:g} s" if len(clocks) > 1 else ""
+            title = group.name + timing
             count = max(map(len, channels))
             sheets.reserve(count, len(channels))
             columns = [[channel.name, *map(str, channel[:])] for channel in channels]

@@ -1,122 +1,143 @@
-"""Gives each column of numbers its unit and its sign, or says which option would."""
+"""Gives each column of numbers its unit and its sign, or says which options would."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from bench.tables.body import Block
-from bench.tables.cells import number_and_unit
-from bench.tables.grid import quoted
-from bench.tables.headings import Heading, read_unit
-from bench.tables.matching import Found, describe
+from bench.tables.cells import CLOCK_TIME, number_and_unit
+from bench.tables.grid import TableError, quoted
+from bench.tables.headings import Found, Heading, describe, read_unit
+from bench.tables.layout import TableLayout
 from bench.tables.request import Column, TableOptions
 from metrology.errors import InputError
 from metrology.units import TEMPERATURE, Unit, find_column_unit
 
 _EXAMPLE_UNITS = {TEMPERATURE: "K or °C", "V/K": "V/K or uV/K", "V": "V or mV", "s": "s or min"}
+CLOCK = "time of day"
 
 
 @dataclass(frozen=True)
-class Match:
+class Scaled:
     column: Column
     heading: Heading
-    unit: Unit | None
+    unit: Unit | None = None
     """None for text."""
     written_unit: str = ""
     sign: int = 1
+    own_unit: Unit | None = None
+    """What the file says, whether or not `--unit` overrules it."""
 
     @property
     def place(self) -> str:
         return describe(self.heading)
 
+    @property
+    def origin(self) -> str:
+        return f"{self.place} in {self.written_unit}" if self.written_unit else self.place
+
 
 def match_units(
-    block: Block, columns: Sequence[Column], found: Found, options: TableOptions, notes: list[str]
-) -> list[Match]:
-    name, matches = block.name, dict[str, Match]()
+    layout: TableLayout,
+    cells_under: Callable[[int], list[str]],
+    columns: Sequence[Column],
+    found: Found,
+    options: TableOptions,
+    notes: list[str],
+) -> tuple[list[Scaled], list[TableError]]:
+    """The columns that can be read, and what stands in the way of the others."""
+    name, matches, problems = layout.grid.name, dict[str, Scaled](), []
     for column in (column for column in columns if column.role in found):
-        match = Match(column, found[column.role], None)
+        match = Scaled(column, found[column.role])
         if column.kind:
-            match = _with_unit(block, match, column.kind, options, notes)
-            if match.unit is None and (lender := matches.get(column.unit_of)):
+            first_cell = next(filter(None, cells_under(match.heading.index)), "")
+            match = _with_given_unit(name, _with_own_unit(match, first_cell), options, notes)
+            if not match.written_unit and (lender := matches.get(column.unit_of)):
                 match = replace(match, unit=lender.unit, written_unit=lender.written_unit)
             match = _with_sign(name, match, notes)
         matches[column.role] = match
-    if bare := [m for m in matches.values() if m.column.kind and not m.unit]:
-        bare = [match for match in bare if not match.column.unit_of] or bare
-        raise InputError(
-            f"{name} gives no unit for {' and '.join(match.place for match in bare)}. Add "
-            + " and ".join(f"--unit {m.column.role}=UNIT ({_examples(m.column)})" for m in bare)
+    unread = [match for match in matches.values() if _needs_unit(match, found, options)]
+    problems += [_unusable_unit(name, match) for match in unread if match.written_unit]
+    if bare := [match for match in unread if not match.written_unit]:
+        problems.append(_no_units(name, bare))
+    return [match for match in matches.values() if match.unit or not match.column.kind], problems
+
+
+def _needs_unit(match: Scaled, found: Found, options: TableOptions) -> bool:
+    is_spare = match.column.is_spare(found) and match.column.role not in options.columns
+    return bool(match.column.kind) and not (match.unit or is_spare)
+
+
+def _with_own_unit(match: Scaled, first_cell: str) -> Scaled:
+    """From the heading, or else from the column's first cell."""
+    kind, heading = match.column.kind or "", match.heading
+    if kind == "s" and CLOCK_TIME.fullmatch(first_cell):
+        return replace(match, unit=Unit(1.0), written_unit=CLOCK)
+    _, in_cell = number_and_unit(first_cell) or ("", "")
+    written = heading.written_unit(kind) or (in_cell if read_unit(in_cell, kind) else "")
+    own = read_unit(written, kind)
+    unit = Unit(1.0) if kind == "1" and written in ("", "1", "-") else own
+    if written and heading.has_scale_outside_unit(kind):
+        unit = None
+    return replace(match, unit=unit, written_unit=written, own_unit=own)
+
+
+def _with_given_unit(name: str, match: Scaled, options: TableOptions, notes: list[str]) -> Scaled:
+    role, kind = match.column.role, match.column.kind or ""
+    if not (given := options.units.get(role)) or match.written_unit == CLOCK:
+        return match
+    unit = Unit(1.0) if kind == given == "1" else find_column_unit(given, kind)
+    if unit is None:
+        raise InputError(f"--unit {role}={given} is not a unit of {role}: use {_examples(match)}")
+    if match.own_unit and (options.shared or role in options.filling):
+        if match.own_unit != unit:
+            notes.append(f"{name}: {match.place} keeps its own unit, not {given}.")
+        return match
+    if match.written_unit and match.own_unit != unit:
+        notes.append(
+            f"{name}: {match.place} was read in {given}, as you asked, "
+            f"although the file says {match.written_unit}."
         )
-    return list(matches.values())
+    return replace(match, unit=unit, written_unit=given)
 
 
-def _with_unit(
-    block: Block, match: Match, kind: str, options: TableOptions, notes: list[str]
-) -> Match:
-    name, role, heading = block.name, match.column.role, match.heading
-    given = options.units.get(role)
-    written = heading.written_unit(kind) or _unit_in_cells(block.cells[heading.index], kind)
-    unit = read_unit(written, kind)
-    if given and not (unit and (options.shared or role in options.filling)):
-        own, unit = unit, _given_unit(role, given, kind)
-        if own != unit:
-            (block.overruled if own else block.filled).add(role)
-        if written and own != unit:
-            notes.append(
-                f"{name}: {match.place} was read in {given}, as you asked, "
-                f"although the file says {written}."
-            )
-        return replace(match, unit=unit, written_unit=given)
-    if given and unit != _given_unit(role, given, kind):
-        notes.append(f"{name}: {match.place} keeps its own unit, not {given}.")
-    if kind == "1" and written in ("", "1", "-"):
-        unit = Unit(1.0)
-    elif written and unit is None:
-        raise InputError(_wrong_unit(name, match, written))
-    elif written and heading.has_scale_outside_unit(kind):
-        raise InputError(
-            f"{name}: {match.place} has a factor outside its unit, which could multiply or divide. "
-            f"Give the unit of the numbers as they stand, with --unit {role}=UNIT"
-        )
-    return replace(match, unit=unit, written_unit=written)
-
-
-def _with_sign(name: str, match: Match, notes: list[str]) -> Match:
+def _with_sign(name: str, match: Scaled, notes: list[str]) -> Scaled:
     if match.column.kind == TEMPERATURE or match.column.unit_of:
         return match
-    if match.heading.is_negated:
-        notes.append(f"{name}: {match.place} has a minus sign, so its signs were reversed.")
+    if match.heading.is_negated or match.heading.reversed_by_user:
+        where = "" if match.heading.is_negated else " in --column"
+        notes.append(f"{name}: {match.place} has a minus sign{where}, so its signs were reversed.")
         return replace(match, sign=-1)
     if match.heading.is_magnitude:
         notes.append(f"{name}: {match.place} holds magnitudes, so the true sign is not known.")
     return match
 
 
-def _unit_in_cells(cells: list[str], kind: str) -> str:
-    """The unit that the first cell carries, where the heading has none."""
-    parts = number_and_unit(next(filter(None, cells), ""))
-    return parts[1] if parts and read_unit(parts[1], kind) else ""
-
-
-def _given_unit(role: str, given: str, kind: str) -> Unit:
-    unit = Unit(1.0) if kind == given == "1" else find_column_unit(given, kind)
-    if unit is None:
-        examples = _EXAMPLE_UNITS.get(kind, kind)
-        raise InputError(f"--unit {role}={given} is not a unit of {role}: use {examples}")
-    return unit
-
-
-def _wrong_unit(name: str, match: Match, written: str) -> str:
-    role = match.column.role
-    message = (
-        f"{name}: {match.place} is in {quoted(written)}, which is not a unit of {role}. If it "
-        f"holds something else, name the right column with --column {role}=HEADING. Only if the "
-        f"unit is miswritten, give --unit {role}=UNIT ({_examples(match.column)})"
+def _no_units(name: str, bare: list[Scaled]) -> TableError:
+    bare = [match for match in bare if not match.column.unit_of] or bare
+    return TableError(
+        f"{name} gives no unit for {' and '.join(match.place for match in bare)}. Add "
+        + " and ".join(f"--unit {m.column.role}=UNIT (such as {_examples(m)})" for m in bare),
+        [word for match in bare for word in ("--unit", f"{match.column.role}=UNIT")],
     )
-    if not written.isascii():
-        message += ". If the unit looks garbled, name the file's encoding, as in --encoding gbk"
-    return message
 
 
-def _examples(column: Column) -> str:
-    return f"such as {_EXAMPLE_UNITS.get(column.kind or '', column.kind)}"
+def _unusable_unit(name: str, match: Scaled) -> TableError:
+    role, written = match.column.role, match.written_unit
+    if match.own_unit:
+        cause = (
+            "has a factor outside its unit, which could multiply or divide. "
+            f"Give the unit of the numbers as they stand, with --unit {role}=UNIT"
+        )
+    else:
+        cause = (
+            f"is in {quoted(written)}, which is not a unit of {role}. If it holds something else, "
+            f"name the right column with --column {role}=HEADING. Only if the unit is miswritten, "
+            f"give --unit {role}=UNIT (such as {_examples(match)})"
+        )
+        if not written.isascii():
+            cause += ". If the unit looks garbled, name the file's encoding, as in --encoding gbk"
+    return TableError(f"{name}: {match.place} {cause}", ["--unit", f"{role}=UNIT"])
+
+
+def _examples(match: Scaled) -> str:
+    kind = match.column.kind or ""
+    return _EXAMPLE_UNITS.get(kind, kind)

@@ -48,7 +48,9 @@ def open_sheets(
     parts = read_header(base, lines) if text.strip() else []
     # Only the file's last line can be without a line end.
     return [
-        delimited_grids(grid, lines[start:stop] + [""] * (stop < len(lines)), start + 1)
+        delimited_grids(
+            grid, [*lines[start:stop], ""] if stop < len(lines) else lines[start:], start + 1
+        )
         for grid, start, stop in parts
     ]
 

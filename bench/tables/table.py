@@ -1,16 +1,16 @@
 """A table as understood."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bench.tables.headings import Heading
+from bench.tables.headings import Heading, label_key
 from metrology.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     """The wanted columns of one table, by role, with numbers in SI."""
 
     name: str
@@ -26,16 +26,22 @@ class Table:
     _text: Mapping[str, list[str]]
     unused: Sequence[Heading] = ()
     """The columns that have no role."""
+    other_labels: Sequence[str] = ()
+    """Text that no role asked for and that parts the rows, by its heading; `title` for titles."""
 
     def numbers(self, role: str) -> Array:
         return self._numbers[role]
 
     def text(self, role: str) -> list[str]:
-        return self._text[role]
+        """Each label as it was first spelt, so that `Room` and `room` are one."""
+        first: dict[str, str] = {}
+        cells = self._text[role]
+        spelling = {cell: first.setdefault(label_key(cell), cell) for cell in dict.fromkeys(cells)}
+        return [spelling[cell] for cell in cells]
 
     def text_or_blank(self, role: str) -> list[str]:
         """Of an optional column: empty cells if the table lacks it."""
-        return self._text.get(role, [""] * len(self))
+        return self.text(role) if role in self._text else [""] * len(self)
 
     def __contains__(self, role: str) -> bool:
         return role in self._numbers or role in self._text
@@ -44,7 +50,7 @@ class Table:
         return len(self.rows)
 
 
-def joined(tables: Sequence[Table]) -> Table:
+def joined(tables: Sequence[DataTable]) -> DataTable:
     """Parts of one sheet as one table, in the order of their lines."""
     first = tables[0]
     if len(tables) == 1:
@@ -61,5 +67,6 @@ def joined(tables: Sequence[Table]) -> Table:
         text[role] = [cells[n] for n in order]
     notes = list(dict.fromkeys(note for table in tables for note in table.notes))
     origins = {role: place for table in tables[::-1] for role, place in table.origins.items()}
-    lines.sort()
-    return Table(first.name, lines, notes, origins, first.labels, numbers, text, first.unused)
+    others = list(dict.fromkeys(role for table in tables for role in table.other_labels))
+    whole = replace(first, rows=sorted(lines), notes=notes, origins=origins, other_labels=others)
+    return replace(whole, _numbers=numbers, _text=text)

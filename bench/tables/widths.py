@@ -5,23 +5,23 @@ from itertools import pairwise
 from bench.tables.cells import looks_numeric
 from bench.tables.grid import SPACE, Grid, Row
 from bench.tables.instruments import ZEM
-from bench.tables.layout import Layout
+from bench.tables.layout import TableLayout
 from metrology.errors import InputError
 
 
 def check_row(grid: Grid, row: Row, width: int) -> None:
     line, count = row[0], len(row[1])
-    if (count > width and grid.separator in (",", SPACE)) or (
-        count < width and grid.separator == SPACE
-    ):
+    overflows = count > width and bool(row[1][width])  # after a gap, cells are a note in the margin
+    if grid.separator == SPACE or (overflows and grid.separator == ","):
+        cells = f"{count} cells" if count > 1 else "1 cell"
         raise InputError(
-            f"{grid.name}, row {line} has {count} cell{'s' * (count > 1)} where the table has "
+            f"{grid.name}, row {line} has {cells} where the table has "
             f"{width}, so its columns cannot be told apart. "
             "Look for a decimal comma, or a missing or split cell"
         )
 
 
-def checked_width(layout: Layout, notes: list[str]) -> int:
+def checked_width(layout: TableLayout, notes: list[str]) -> int:
     """The most cells a row may have. Unnamed columns must plainly be the last ones."""
     grid, named, width = layout.grid, len(layout.headings), layout.width
     if not named:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from bench.tables.cells import EMPTY, looks_numeric
+from bench.tables.cells import EMPTY, has_number, is_word, looks_numeric
 from bench.tables.grid import SPACE, Grid, Row
 from bench.tables.headings import Heading, key, plain
 from bench.tables.layout import is_comment, is_named
@@ -21,14 +21,6 @@ _SHORT_WORDS = re.compile(r"[\w .:]{2,20}")
 def summary_word(cell: str) -> str:
     word = key(cell) if cell[:1].isalpha() and _SHORT_WORDS.fullmatch(cell) else ""
     return word if word in _SUMMARIES else ""
-
-
-def is_word(cell: str) -> bool:
-    return cell[:1].isalpha() and cell.casefold() not in EMPTY
-
-
-def has_number(cells: list[str]) -> bool:
-    return any(map(looks_numeric, cells))
 
 
 def is_title(cells: list[str], grid: Grid, columns: Sequence[Column]) -> bool:

@@ -6,8 +6,9 @@ from metrology.arrays import Array
 from metrology.outputs import Flag
 from metrology.results import Results
 from metrology.steady.fit import TO_SEPARATE, VoltageFit, fit_voltage, might_be_a_load
-from metrology.steady.generator import levels, load_line
-from metrology.steady.model import LOOSE, NOISE, Heat, heat_residuals, propagate
+from metrology.steady.generator import levels, load_line, lone_load_line
+from metrology.steady.lag import LONGEST_LAG, TO_SETTLE, lag_shift
+from metrology.steady.model import LAG, LOOSE, NOISE, Heat, heat_residuals, propagate
 from metrology.steady.points import SteadyPoints, Tolerances
 
 FLAGS = {"max_power_extrapolated": Flag("the loads do not span the matched one", "note")}
@@ -18,12 +19,43 @@ _IMBALANCE = 0.05
 _LEVEL_TRIALS = 20_000
 
 
-def analyse_steady(points: SteadyPoints, tolerances: Tolerances, trials: int) -> Results:
-    results = Results(details={"points": len(points.voltage)})
+def analyse_steady(
+    points: SteadyPoints, tolerances: Tolerances, trials: int, lag: float = LONGEST_LAG
+) -> Results:
+    results = Results(details={"points": len(points.voltage), "current_sign": 1, "heat_sign": 1})
+    if points.has_temperatures:
+        _fit_module(points, tolerances, trials, lag, results)
+    else:
+        _fit_load_curve(points, tolerances, trials, results)
+    results.heed(FLAGS)
+    if tolerances == Tolerances():
+        results.warnings.append(
+            "The uncertainties hold the points' scatter alone. State the rig's calibration under "
+            "'tolerances' in a recipe to include it."
+        )
+    return results
+
+
+def _fit_load_curve(
+    points: SteadyPoints, tolerances: Tolerances, trials: int, results: Results
+) -> None:
+    if points.voltage @ points.current > 0:
+        results.details["current_sign"] = -1
+    points = as_counted(points, results)
+    line = lone_load_line(points, tolerances, trials)
+    results.points, results.summary = [line], dict(line.quantities)
+    results.warnings.append(
+        "The table has no temperatures, so there is no α. R is the slope of the load line, which "
+        "is some percent above the module's own if the load changed ΔT."
+    )
+
+
+def _fit_module(
+    points: SteadyPoints, tolerances: Tolerances, trials: int, lag: float, results: Results
+) -> None:
     if points.has_faces:
         results.details["t_mean"] = float(points.mean.mean())
     fit, names = fit_voltage(points)
-    results.details["current_sign"] = results.details["heat_sign"] = 1
     if "resistance" in names and fit.coefficients[0] < 0:
         results.details["current_sign"] = -1
         results.notes.append(
@@ -32,21 +64,16 @@ def analyse_steady(points: SteadyPoints, tolerances: Tolerances, trials: int) ->
         )
         fit, names = fit_voltage(points.turned(current=-1))
     points = as_counted(points, results)
+    shift = lag_shift(points, fit, lag) if "seebeck" in names else np.zeros(2)
     _describe_fit(points, fit, names, results)
+    points = _with_heat_sign(points, results)
     heat = _usable_heat(points, fit, names, results)
     if heat is not None:
         names += ("thermal_resistance", "zt") if "resistance" in names else ("thermal_resistance",)
-    points = points.turned(heat=results.details["heat_sign"])
-    results.summary = propagate(points, fit, heat, names, tolerances, trials)
+    results.summary = propagate(points, fit, heat, names, tolerances, trials, shift)
     if {"resistance", "seebeck"} <= set(names) and points.generates:
         _add_load_lines(points, fit, tolerances, min(trials, _LEVEL_TRIALS), results)
     _judge(results)
-    if tolerances == Tolerances():
-        results.warnings.append(
-            "The uncertainties hold the points' scatter alone. State the rig's calibration under "
-            "'tolerances' in a recipe to include it."
-        )
-    return results
 
 
 def as_counted(points: SteadyPoints, results: Results) -> SteadyPoints:
@@ -65,7 +92,7 @@ def _describe_fit(
     results.details |= {"voltage_scatter": float(squares / dof) ** 0.5, "rows": len(fit.voltage)}
     if is_open:
         results.details["voltage_offset"] = float(first)
-        offset = f" The line has an offset of {1e3 * first:.3g} mV." * bool(abs(first) > 1e-12)
+        offset = f" The line has an offset of {1e3 * first:.3g} mV." if abs(first) > 1e-12 else ""
         results.notes.append(f"In open circuit the points give α and no R; R needs a load.{offset}")
     elif "resistance" not in names:
         results.warnings.append("The current is too small to show R. Measure with a load.")
@@ -88,6 +115,15 @@ def _describe_fit(
         )
 
 
+def _with_heat_sign(points: SteadyPoints, results: Results) -> SteadyPoints:
+    heat = points.mean_heat_flow()
+    # Unpowered, heat can only run downhill.
+    if heat and points.generates and heat[0] @ points.delta > 0:
+        results.details["heat_sign"] = -1
+        results.notes.append("The heat flows are counted from the hot face to the cold one.")
+    return points.turned(heat=results.details["heat_sign"])
+
+
 def _usable_heat(
     points: SteadyPoints, fit: VoltageFit, names: tuple[str, ...], results: Results
 ) -> Heat:
@@ -96,11 +132,6 @@ def _usable_heat(
     if points.current.any() and not points.has_faces:
         results.warnings.append("Θ and ZT need a face's temperature as well as ΔT.")
         return None
-    if points.generates and heat[0] @ points.delta > 0:  # unpowered, heat can only run downhill
-        results.details["heat_sign"] = -1
-        results.notes.append("The heat flows are counted from the hot face to the cold one.")
-        heat = (-heat[0], heat[1])
-        points = points.turned(heat=-1)
     if "resistance" in names:
         results.warnings += _heat_checks(points, fit, heat[0] + heat[1])
     if (fit.coefficients[1] * points.current * points.mean - sum(heat)) @ points.delta > 0:
@@ -139,9 +170,11 @@ def _heat_checks(points: SteadyPoints, fit: VoltageFit, flow: Array) -> list[str
 def _add_load_lines(
     points: SteadyPoints, fit: VoltageFit, tolerances: Tolerances, trials: int, results: Results
 ) -> None:
-    lines = (load_line(points, fit, rows, tolerances, trials) for rows in levels(points, fit))
+    lines = (
+        load_line(points, fit.coefficients, rows, tolerances, trials)
+        for rows in levels(points, fit)
+    )
     results.points = [line for line in lines if line]
-    results.heed(FLAGS)
     found = [point.quantities["resistance"] for point in results.points]
     if found and max(r.low for r in found) > 1.02 * min(r.high for r in found):
         results.warnings.append(
@@ -158,11 +191,16 @@ def _judge(results: Results) -> None:
             "and the current independently would narrow that."
         )
     seebeck = summary.get("seebeck")
-    biased = seebeck and seebeck.budget.get(NOISE, 0) > 0.2
+    biased = seebeck and seebeck.budget.get(NOISE, 0) > 0.2 * (1 - seebeck.budget.get(LAG, 0))
     if seebeck and biased and "resistance" in summary and seebeck.u > 0.02 * abs(seebeck.value):
         results.warnings.append(
             "ΔT follows the current, so noise in ΔT pulls α low and R high, and these points "
             f"cannot say how far: α can be had only as its interval. {TO_SEPARATE}."
+        )
+    if seebeck and seebeck.budget.get(LAG, 0) > 0.2:
+        results.warnings.append(
+            "The rows were taken while ΔT settled, so thermometers that lag the faces would pull "
+            f"α off its value; the intervals allow for that. {TO_SETTLE}."
         )
     if "thermal_resistance" in summary and summary["thermal_resistance"].low <= 0:
         results.warnings.append(

@@ -24,7 +24,9 @@ TO_SEPARATE = (
     "switched off; for a generator, add other loads or the open-circuit voltage"
 )
 
-_A_LOG, _FEWEST_MEANS = 32, 12  # rows
+_A_LOG = 32  # rows
+_FEWEST_MEANS = 12
+_SWEPT = 0.2  # the standard deviation of a ΔT that was varied, over its r.m.s.
 _SLIGHT = 0.003  # share of U; a real module's α·ΔT is more, and a meter's offset mimics less
 _SUSPECT = 0.03
 _LARGE_DELTA = 5.0  # K
@@ -81,12 +83,12 @@ class VoltageFit:
     def vagueness(self, column: int) -> float:
         """Above 1, the points cannot tell this coefficient from zero, or from twice itself."""
         scatter = coverage_factor(self.linear.dof) * self.u[column] / self.inflation**0.5
-        doubt = max(abs(self.shift(column)[column]), scatter)
-        return float(doubt / (abs(self.coefficients[column]) or 1e-30))
+        reach = max(abs(self.shift(column)[column]), scatter)
+        return float(reach / (abs(self.coefficients[column]) or 1e-30))
 
     def averaged(self, column: Array) -> Array:
         """A column of the points, as the rows of this fit."""
-        return _means(column, len(self.voltage))
+        return block_means(column, len(self.voltage))
 
 
 def fit_voltage(points: SteadyPoints) -> tuple[VoltageFit, tuple[str, ...]]:
@@ -98,27 +100,40 @@ def fit_voltage(points: SteadyPoints) -> tuple[VoltageFit, tuple[str, ...]]:
     noisy = tuple(n for n, column in enumerate((current, delta)) if column.any())
     if not (noisy and points.voltage.any()):
         raise AnalysisError("The points need a voltage, and a current or a temperature difference")
-    if not current.any() and count > 3 and delta.std() > 0.2 * _rms(delta):
-        current = np.ones(count)
-    design = np.column_stack([current, delta])
+    design = np.column_stack([current if current.any() else _offset_column(delta), delta])
     norms = np.linalg.norm(design, axis=0)
     if norms.all() and np.linalg.cond(design / norms) > 1e4:
         raise _inseparable(points)
     fit = _best_averaging(design, points.voltage, noisy)
     found = [column for column in noisy if fit.vagueness(column) < 1]
-    if len(noisy) == 2:
-        related = abs(current @ delta) > _UNRELATED * norms.prod()
-        if related and (len(found) < 2 or _is_one_line(points, fit)):
-            raise _inseparable(points)
-        shifts = [np.abs(fit.shift(column) / fit.coefficients).max() for column in found]
-        if len(found) == 2 and max(shifts) >= 1:
-            raise _inseparable(points)
+    if len(noisy) == 2 and not _are_separate(points, fit, found):
+        raise _inseparable(points)
     if not found:
         raise AnalysisError(
             "The voltage follows neither the current nor ΔT. Check that the columns are the "
             "module's, and name them with --column if they are not"
         )
     return fit, tuple(NAMES[column] for column in found)
+
+
+def _offset_column(delta: Array) -> Array:
+    """In open circuit there is no R to fit, and the voltmeter's offset takes its place.
+
+    A column of ones fits that constant. It is left at zero, so that the line goes through the
+    origin, if the points are too few or ΔT varies too little to tell an offset from a slope.
+    """
+    is_swept = len(delta) >= FEWEST_POINTS and delta.std() > _SWEPT * _rms(delta)
+    return np.ones(len(delta)) if is_swept else np.zeros(len(delta))
+
+
+def _are_separate(points: SteadyPoints, fit: VoltageFit, found: list[int]) -> bool:
+    current, delta = points.current, points.delta
+    related = abs(current @ delta) > _UNRELATED * np.linalg.norm(current) * np.linalg.norm(delta)
+    if len(found) < 2:
+        return not related
+    if related and _is_one_line(points, fit):
+        return False
+    return all(np.abs(fit.shift(column) / fit.coefficients).max() < 1 for column in found)
 
 
 def seebeck_share(points: SteadyPoints, fit: VoltageFit) -> float:
@@ -139,19 +154,15 @@ def _is_one_line(points: SteadyPoints, fit: VoltageFit) -> bool:
     ohmic = np.column_stack([fit.design[:, 0], np.ones(len(fit.voltage))])
     line = np.linalg.pinv(ohmic) @ fit.voltage
     is_ohmic = np.sum((fit.voltage - ohmic @ line) ** 2) <= fit.linear.chi_square
-    is_swept = points.delta.std() > 0.2 * _rms(points.delta)
+    is_swept = points.delta.std() > _SWEPT * _rms(points.delta)
     if is_ohmic and is_swept and abs(line[1]) < 0.1 * _rms(fit.voltage):
         return True
     if _fixed_ratio(points) is None:
         return False
     # On a true plane, each pair of the three is tied firmly once the third is held.
-    (r, a), inverse, squares = (
-        fit.coefficients,
-        fit.influence @ fit.influence.T,
-        fit.linear.chi_square,
-    )
+    r, a = fit.coefficients
     ties = np.outer([1, r, a], [1, r, a])
-    ties[1:, 1:] += squares * inverse
+    ties[1:, 1:] += fit.linear.chi_square * fit.influence @ fit.influence.T
     partial = ties / np.sqrt(np.outer(np.diag(ties), np.diag(ties)))
     weakest = min(abs(partial[0, 1]), abs(partial[0, 2]), partial[1, 2] * np.sign(r * a))
     firm = _FIRM * coverage_factor(fit.dof)
@@ -187,7 +198,7 @@ def _best_averaging(design: Array, voltage: Array, noisy: tuple[int, ...]) -> Vo
         if all(abs(best.shift(n)[n]) <= best.u[n] for n in noisy):
             break
         try:
-            fit = _fit(_means(design, rows), _means(voltage, rows), noisy, is_log)
+            fit = _fit(block_means(design, rows), block_means(voltage, rows), noisy, is_log)
         except AnalysisError:  # the rows alternate, and their means are all alike
             break
         best, rows = (fit if width(fit) < 0.95 * width(best) else best), rows // 2
@@ -197,20 +208,20 @@ def _best_averaging(design: Array, voltage: Array, noisy: tuple[int, ...]) -> Vo
 def _fit(design: Array, voltage: Array, noisy: tuple[int, ...], is_log: bool) -> VoltageFit:
     linear = fit_linear(design[:, design.any(axis=0)], voltage)
     fit = VoltageFit(design, voltage, linear, 1.0, noisy)
-    alike = _likeness(linear.residuals)
+    alike = likeness(linear.residuals)
     if not is_log or alike < len(voltage) ** -0.5:
         return fit
     # A slow error costs only as far as the rows' weights change slowly too.
-    alike *= max(0.0, *(_likeness(fit.influence[column]) for column in noisy))
+    alike *= max(0.0, *(likeness(fit.influence[column]) for column in noisy))
     return replace(fit, inflation=min((1 + alike) / (1 - alike), len(voltage) / 2))
 
 
-def _likeness(values: Array) -> float:
+def likeness(values: Array) -> float:
     """The correlation of each value with the next."""
     return float(values[1:] @ values[:-1] / (values @ values or 1.0))
 
 
-def _means(values: Array, count: int) -> Array:
+def block_means(values: Array, count: int) -> Array:
     edges = np.arange(count + 1) * len(values) // count
     means: Array = (np.add.reduceat(values, edges[:-1]).T / np.diff(edges)).T
     return means

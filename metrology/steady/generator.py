@@ -1,4 +1,4 @@
-"""A generator's load line at each ΔT: open-circuit voltage, internal resistance, greatest power."""
+"""A generator's load line at each ΔT: open-circuit voltage, resistance, power and efficiency."""
 
 from typing import Any
 
@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metrology.arrays import Array, Numeric
+from metrology.errors import AnalysisError
 from metrology.results import Point
 from metrology.steady.fit import FINEST, VoltageFit
 from metrology.steady.points import SteadyPoints, Tolerances
-from metrology.uncertainty import correlated, evaluate, normal
+from metrology.uncertainty import Input, correlated, evaluate, normal, rectangular
 
 UNITS = {
     "delta_t": "K",
@@ -17,6 +18,7 @@ UNITS = {
     "resistance": "Ω",
     "max_power": "W",
     "seebeck": "V/K",
+    "max_efficiency": "1",
 }
 
 Rows = NDArray[np.intp]
@@ -26,6 +28,8 @@ _LEAST_GAP = 0.5  # K
 _WIDEST = 0.3  # of a level; a load cools the hot face, so ΔT sags along a sweep
 _LEAST_SWEEP = 0.05  # of the short-circuit current
 _MOST_LEVELS = 100
+_FEWEST_LOADS = 3
+_STRAIGHT = 0.99  # the correlation of U with I on one load line
 _BAND = 1.25  # of a drifting ΔT: its top over its bottom
 
 
@@ -91,30 +95,45 @@ def at_level(points: SteadyPoints, rows: Rows, seebeck: float) -> Array:
     return voltage
 
 
+def lone_load_line(points: SteadyPoints, tolerances: Tolerances, trials: int) -> Point:
+    """Of a table with no temperatures, whose rows must then be one generator's at one ΔT."""
+    voltage, count = points.voltage, len(points.voltage)
+    if count >= _FEWEST_LOADS and np.ptp(points.current):
+        line = load_line(points, None, np.arange(count), tolerances, trials)
+        if line and points.generates and np.corrcoef(voltage, points.current)[0, 1] > _STRAIGHT:
+            return line
+    raise AnalysisError(
+        f"With no temperatures, the rows must be one load curve of a generator: {_FEWEST_LOADS} or "
+        "more on a straight line, whose voltage falls as the current rises. Name the temperatures "
+        "with --column t_hot=HEADING and t_cold, or delta_t, or choose one curve with --where or "
+        "--cells. A driven module needs them, since its U/I is R + α·ΔT/I"
+    )
+
+
 def load_line(
-    points: SteadyPoints, fit: VoltageFit, rows: Rows, tolerances: Tolerances, trials: int
+    points: SteadyPoints, overall: Array | None, rows: Rows, tolerances: Tolerances, trials: int
 ) -> Point | None:
-    """None if the voltage does not fall with the current that is drawn."""
+    """None if the voltage does not fall with the current that is drawn.
+
+    `overall` holds the R and α of all the points, if they have temperatures.
+    """
     delta, count = points.delta[rows], len(rows)
     level = float(delta.mean())
     design = np.column_stack([np.ones(count), points.current[rows]])
     influence = np.linalg.pinv(design)
     sag = influence @ (level - delta)
-    seebeck = influence[0] @ points.voltage[rows] / (influence[0] @ delta)  # this level's own
+    seebeck = influence[0] @ points.voltage[rows] / (influence[0] @ delta) if level else 0.0
     voltage = at_level(points, rows, seebeck)
     line = influence @ voltage
-    residuals, dof = voltage - design @ line, count - 2
-    if dof < 3:  # too few to show their own scatter
-        residuals = (
-            points.voltage - np.column_stack([points.current, points.delta]) @ fit.coefficients
-        )
-        dof = len(residuals) - 2
-    covariance = influence @ influence.T * (residuals @ residuals) / dof
-    covariance += np.diag(FINEST * line) ** 2
-    if line[1] <= 3 * covariance[1, 1] ** 0.5:
+    residuals = voltage - design @ line
+    if count < 5 and overall is not None:  # too few to show their own scatter
+        residuals = points.voltage - np.column_stack([points.current, points.delta]) @ overall
+    scatter = _scatter(line, influence, residuals)
+    if line[1] <= 3 * np.linalg.norm(influence[1]) * residuals.std(ddof=2):
         return None
     # Only the α of the face that moved is in the sag, and it differs as α does between levels.
-    u_seebeck = float(abs(seebeck - fit.coefficients[1]))
+    u_seebeck = 0.0 if overall is None else float(abs(seebeck - overall[1]))
+    heat = _heat_inputs(points, rows, tolerances)
 
     def model(
         scatter: Numeric,
@@ -123,26 +142,60 @@ def load_line(
         current_gain: Numeric,
         hot_offset: Numeric,
         cold_offset: Numeric,
+        heat_line: Any = None,
+        heat_gain: Any = None,
     ) -> dict[str, Numeric]:
         open_circuit = (scatter[0] + sagging * sag[0]) * voltage_gain
         resistance = (scatter[1] + sagging * sag[1]) * voltage_gain / current_gain
-        delta_t = level + hot_offset - cold_offset
-        return {
-            "delta_t": delta_t,
-            "open_circuit_voltage": open_circuit,
-            "resistance": resistance,
-            "max_power": open_circuit**2 / (4 * resistance),
-            "seebeck": open_circuit / delta_t,
-        }
+        found = {"open_circuit_voltage": open_circuit, "resistance": resistance}
+        found["max_power"] = open_circuit**2 / (4 * resistance)
+        if level:
+            delta_t = level + hot_offset - cold_offset
+            found |= {"delta_t": delta_t, "seebeck": open_circuit / delta_t}
+        if heat:
+            conducted, peltier = heat_gain * heat_line[0], heat_gain * heat_line[1] / current_gain
+            found["max_efficiency"] = _max_efficiency(open_circuit, resistance, conducted, peltier)
+        return found
 
-    inputs = tolerances.inputs() | {
-        "scatter": correlated(line, covariance, dof=dof, source="scatter"),
-        "sagging": normal(0.0, u_seebeck, source="sag_of_delta_t"),
-    }
+    inputs = tolerances.inputs() | heat
+    inputs |= {"scatter": scatter, "sagging": normal(0.0, u_seebeck, source="sag_of_delta_t")}
     evaluation = evaluate(model, inputs, trials=trials, seed=1)
-    quantities = {name: evaluation.quantity(name, unit) for name, unit in UNITS.items()}
+    absent = ([] if level else ["delta_t", "seebeck"]) + ([] if heat else ["max_efficiency"])
+    quantities = {n: evaluation.quantity(n, unit) for n, unit in UNITS.items() if n not in absent}
     drawn = np.abs(points.current[rows])
     reached = drawn.min() <= abs(line[0] / line[1]) / 2 * 1.001 <= 1.002 * drawn.max()
     details: dict[str, Any] = {"rows": sorted(rows.tolist())}
     details |= {"t_mean": float(points.mean[rows].mean())} if points.has_faces else {}
-    return Point(quantities, ["max_power_extrapolated"] * (not reached), details=details)
+    return Point(quantities, [] if reached else ["max_power_extrapolated"], details=details)
+
+
+def _scatter(line: Array, influence: Array, residuals: Array) -> Input:
+    dof = len(residuals) - 2
+    covariance = influence @ influence.T * (residuals @ residuals) / dof
+    return correlated(line, covariance + np.diag(FINEST * line) ** 2, dof=dof, source="scatter")
+
+
+def _heat_inputs(points: SteadyPoints, rows: Rows, tolerances: Tolerances) -> dict[str, Input]:
+    """The mean of the faces' heat flows, as a line in the current: conduction, and Peltier heat."""
+    if (heat := points.mean_heat_flow()) is None or len(rows) < _FEWEST_LOADS:
+        return {}
+    delta, flow = points.delta[rows], np.abs(heat[0] + heat[1])[rows]
+    conduction = delta / delta.mean() if delta.any() else np.ones(len(rows))
+    design = np.column_stack([conduction, np.abs(points.current[rows])])
+    influence = np.linalg.pinv(design)
+    line = influence @ flow
+    if line[0] <= np.abs(points.voltage * points.current)[rows].max():  # no module is that good
+        return {}
+    gain = rectangular(1.0, tolerances.heat_flow, source="heat_flow")
+    return {"heat_line": _scatter(line, influence, flow - design @ line), "heat_gain": gain}
+
+
+def _max_efficiency(
+    open_circuit: Numeric, resistance: Numeric, conducted: Numeric, peltier: Numeric
+) -> Numeric:
+    """P/Q_in at the best load, R·√(1 + ZT). Q_in is the mean heat flow and half of P."""
+    short_circuit = abs(open_circuit) / resistance
+    zt = peltier * short_circuit / conducted
+    current = short_circuit / (1 + abs(1 + zt) ** 0.5)
+    power = current * resistance * (short_circuit - current)
+    return power / (conducted + peltier * current + power / 2)

@@ -20,6 +20,7 @@ UNITS = {"resistance": "Ω", "seebeck": "V/K", "thermal_resistance": "K/W", "zt"
 LOOSE = 0.1
 """Relative u past which a result is called poorly determined."""
 NOISE = "noise_in_current_and_delta_t"
+LAG = "thermometer_lag"
 
 Heat = tuple[Array, Array] | None
 
@@ -31,8 +32,9 @@ def propagate(
     names: Collection[str],
     tolerances: Tolerances,
     trials: int,
+    lag_shift: Array,
 ) -> dict[str, Quantity]:
-    """The least-squares values, with intervals that hold wherever the noise lies."""
+    """The least-squares values, with intervals that hold for any noise and lag."""
     covariance = _scatter(points, fit, heat)
     covariance[:2, :2] += np.diag(FINEST * fit.coefficients) ** 2
 
@@ -61,10 +63,14 @@ def propagate(
         shift = fit.shift(column)
         if (np.abs(shift) > 0.02 * fit.u).any():
             others.append(evaluated(shift, 1 + shift[column] / fit.coefficients[column]))
-    return {name: _widened(q, [other[name] for other in others]) for name, q in plain.items()}
+    found = {name: _widened(q, [each[name] for each in others], NOISE) for name, q in plain.items()}
+    if (np.abs(lag_shift) > 0.2 * fit.u).any():
+        lagging = evaluated(lag_shift, 1.0)
+        found = {name: _widened(q, [lagging[name]], LAG) for name, q in found.items()}
+    return found
 
 
-def _widened(quantity: Quantity, others: list[Quantity]) -> Quantity:
+def _widened(quantity: Quantity, others: list[Quantity], source: str) -> Quantity:
     """The truth is taken to lie anywhere between this fit and the farthest of the others."""
     bias = max((abs(other.value - quantity.value) for other in others), default=0.0)
     if not bias:
@@ -76,7 +82,7 @@ def _widened(quantity: Quantity, others: list[Quantity]) -> Quantity:
         u=variance**0.5,
         low=min(each.low for each in (quantity, *others)),
         high=max(each.high for each in (quantity, *others)),
-        budget=budget | {NOISE: bias**2 / 3 / variance},
+        budget=budget | {source: bias**2 / 3 / variance},
     )
 
 
@@ -123,7 +129,7 @@ class _Model:
         hot_offset: Numeric,
         cold_offset: Numeric,
     ) -> dict[str, Numeric]:
-        shift = (hot_offset - cold_offset) * float("seebeck" in self._names)
+        shift = hot_offset - cold_offset if "seebeck" in self._names else 0 * hot_offset
         warming = (hot_offset + cold_offset) / 2
         # Each column's product with the shifted ΔT.
         dd, id_, ud, current, peltier, *heat = (dot + shift * total for dot, total in self._sums)

@@ -32,7 +32,8 @@ class Tolerances(Settings):
 class SteadyPoints:
     """Current counts into the positive lead; heat into the cold face and out of the hot one.
 
-    Where only ΔT is known, it stands in `t_hot` and `t_cold` is zero.
+    Where only ΔT is known, it stands in `t_hot` and `t_cold` is zero. Where no temperature is
+    known, both are zero.
     """
 
     voltage: Array
@@ -41,6 +42,7 @@ class SteadyPoints:
     t_cold: Array
     q_hot: Array | None = None
     q_cold: Array | None = None
+    time: Array | None = None
 
     @property
     def delta(self) -> Array:
@@ -49,6 +51,10 @@ class SteadyPoints:
     @property
     def mean(self) -> Array:
         return (self.t_hot + self.t_cold) / 2
+
+    @property
+    def has_temperatures(self) -> bool:
+        return bool(self.t_hot.any() or self.t_cold.any())
 
     @property
     def has_faces(self) -> bool:

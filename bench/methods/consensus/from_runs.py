@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.methods.consensus.source import MODULE_TECHNIQUE, Entry, Source
+from bench.methods.consensus.source import MODULE_TECHNIQUE, CurveSource, FileEntry
 from bench.report.about import About
 from bench.store.database import FILE_NAME
 from bench.store.reader import StoreReader
@@ -40,7 +40,7 @@ RunAnalyser = Callable[[Path, int], tuple[About, Results]]
 """Analyses the run in a folder with so many trials. A method cannot, as it knows no other."""
 
 
-def run_source(entry: Entry, analyse: RunAnalyser) -> Source:
+def run_source(entry: FileEntry, analyse: RunAnalyser) -> CurveSource:
     with StoreReader.open(entry.path) as store:
         if (method := store.get("method")) not in _BY_METHOD:
             raise InputError(
@@ -73,4 +73,6 @@ def run_source(entry: Entry, analyse: RunAnalyser) -> Source:
     if flags := sorted({flag for point in points for flag in results.doubts(point)}):
         notes.append(f"{name} has flagged points, which were used: {', '.join(flags)}.")
     owners, origins = [0] * len(points), {"temperature": reading.origin, "seebeck": reading.seebeck}
-    return Source(name, entry.path / FILE_NAME, [curve], owners, origins, notes, about.simulated)
+    return CurveSource(
+        name, entry.path / FILE_NAME, [curve], owners, origins, notes, about.simulated
+    )

@@ -5,13 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from bench.methods.consensus.reading.pieces import Piece, Reading, locate, read_block
+from bench.methods.consensus.reading.pieces import (
+    BlockCurves,
+    CurvePiece,
+    locate,
+    read_block,
+    without_copies,
+)
 from bench.methods.consensus.reading.vocabulary import COLUMNS, is_other_property, is_seebeck
-from bench.methods.consensus.source import MODULE_TECHNIQUE, Entry, Source
-from bench.tables.grid import quoted
+from bench.methods.consensus.source import MODULE_TECHNIQUE, CurveSource, FileEntry
+from bench.tables.grid import quoted, some
+from bench.tables.headings import label_key
+from bench.tables.labels import grouped
 from bench.tables.matching import check_roles
 from bench.tables.reader import read_blocks
-from bench.tables.selection import NothingSelectedError, refuse_unmet, satisfies, some
+from bench.tables.selection import NothingSelectedError, refuse_unmet, satisfies
 from metrology.consensus.curve import LABELS, Curve
 from metrology.consensus.screening import listing
 from metrology.errors import InputError
@@ -21,7 +29,7 @@ __all__ = ["COLUMNS", "table_sources"]
 _MOST_NOTES = 20
 
 
-def table_sources(entry: Entry) -> list[Source]:
+def table_sources(entry: FileEntry) -> list[CurveSource]:
     """One for a text file, and one for each of a workbook's sheets with a curve."""
     options = entry.options
     check_roles(COLUMNS, options)
@@ -32,7 +40,7 @@ def table_sources(entry: Entry) -> list[Source]:
     sources, unselected = [], []
     for readings in sheets:
         try:
-            sources.append(_source(readings, entry))
+            sources.append(_source(without_copies(readings), entry))
         except NothingSelectedError as error:
             unselected.append(error)
     if not sources:
@@ -46,7 +54,7 @@ def _of_other_properties(titles: list[str]) -> list[str]:
     return list(filter(is_other_property, titles)) if any(map(is_seebeck, titles)) else []
 
 
-def _source(readings: list[Reading], entry: Entry) -> Source:
+def _source(readings: list[BlockCurves], entry: FileEntry) -> CurveSource:
     block = readings[0].block
     pieces = [piece for reading in readings for piece in reading.pieces]
     notes = [note for reading in readings for note in reading.notes]
@@ -54,20 +62,20 @@ def _source(readings: list[Reading], entry: Entry) -> Source:
     if others := _of_other_properties(list(dict.fromkeys(titles.values()))):
         pieces = [piece for piece in pieces if titles[piece] not in others]
         notes.append(f"{block.name}: the blocks {listing(others)} hold other properties.")
-    members: dict[Hashable, list[Piece]] = {}
-    for piece in pieces:
-        labels = tuple(label.casefold() for label in piece.labels.values())
+
+    def identity(piece: CurvePiece) -> Hashable:
         own_column = piece.column if piece.marks and len(readings) == 1 else None
-        members.setdefault((titles[piece], piece.marks, labels, own_column), []).append(piece)
+        return titles[piece], piece.marks, tuple(map(label_key, piece.labels.values())), own_column
+
+    groups = [[pieces[n] for n in group] for group in grouped(map(identity, pieces)).values()]
     varying = [r for r in LABELS if len({p.labels.get(r, "").casefold() for p in pieces}) > 1]
     stated = {"dataset": block.layout.grid.labels.get("sheet", entry.path.stem)}
     stated |= block.layout.grid.labels
-    curves = [_curve(group, titles[group[0]], varying, stated, entry) for group in members.values()]
+    curves = [_curve(group, titles[group[0]], varying, stated, entry) for group in groups]
     kept = _selected(curves, readings[0], entry)
-    groups = list(members.values())
     # Curves side by side follow one another; otherwise rows keep the file's order.
     rows = [
-        (p.column * bool(p.marks), line, n)
+        (p.column if p.marks else 0, line, n)
         for n, i in enumerate(kept)
         for p in groups[i]
         for line in p.lines
@@ -75,14 +83,16 @@ def _source(readings: list[Reading], entry: Entry) -> Source:
     if len(set(titles.values())) > 1:
         notes.append(f"{block.name}: its blocks were read as data sets of their own.")
     notes = list(dict.fromkeys([*notes, *block.notes]))
-    notes[_MOST_NOTES:] = [f"{block.name}: and more of the same."] * (len(notes) > _MOST_NOTES)
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"{block.name}: and more of the same."]
     owners = [owner for *_, owner in sorted(rows)]
-    return Source(
-        block.name, entry.path, [curves[i] for i in kept], owners, readings[0].origins, notes
+    curves, sheet = [curves[i] for i in kept], block.layout.grid.labels.get("sheet", "")
+    return CurveSource(
+        block.name, entry.path, curves, owners, readings[0].origins, notes, sheet=sheet
     )
 
 
-def _titles(readings: list[Reading]) -> dict[Piece, str]:
+def _titles(readings: list[BlockCurves]) -> dict[CurvePiece, str]:
     """Without the lines that all share. An instrument's segments are one curve."""
     pieces = [piece for reading in readings for piece in reading.pieces]
     if readings[0].block.layout.grid.segmented:
@@ -90,14 +100,18 @@ def _titles(readings: list[Reading]) -> dict[Piece, str]:
     shared = set.intersection(*(set(piece.title) for piece in pieces))
     return {
         piece: " ".join(line for line in piece.title if line not in shared)[:80]
-        or f"part {number}" * (len(readings) > 1)
+        or (f"part {number}" if len(readings) > 1 else "")
         for number, reading in enumerate(readings, 1)
         for piece in reading.pieces
     }
 
 
 def _curve(
-    group: list[Piece], title: str, varying: list[str], stated: Mapping[str, str], entry: Entry
+    group: list[CurvePiece],
+    title: str,
+    varying: list[str],
+    stated: Mapping[str, str],
+    entry: FileEntry,
 ) -> Curve:
     found, marks = group[0].labels, group[0].marks
     names = [found["dataset"]] if found.get("dataset") else [found.get(r, "") for r in varying]
@@ -117,7 +131,7 @@ def _curve(
     )
 
 
-def _selected(curves: list[Curve], reading: Reading, entry: Entry) -> list[int]:
+def _selected(curves: list[Curve], reading: BlockCurves, entry: FileEntry) -> list[int]:
     """`--where dataset=B` also chooses among curves that no column names."""
     kept = list(range(len(curves)))
     for name, wish in reading.unmet.items():

@@ -10,7 +10,7 @@ from pydantic import Field
 from bench.files.document import read_document
 from bench.files.validation import validate
 from bench.methods.consensus.paths import expand
-from bench.methods.consensus.source import Entry
+from bench.methods.consensus.source import FileEntry
 from bench.tables import TableOptions
 from metrology.consensus.curve import LABELS
 from metrology.errors import InputError
@@ -29,6 +29,8 @@ class ManifestFile(Settings):
     columns: dict[str, str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     where: dict[str, str] = Field(default_factory=dict)
+    heading_row: int | None = Field(default=None, ge=1)
+    cells: str | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
 
@@ -38,7 +40,7 @@ class Manifest(Settings):
     files: list[ManifestFile] = Field(min_length=1)
 
 
-def manifest_entries(path: Path, shared: TableOptions) -> list[Entry]:
+def manifest_entries(path: Path, shared: TableOptions) -> list[FileEntry]:
     """An entry that has columns or units of its own takes none from the command line."""
     document = read_document(path)
     entries = []
@@ -48,13 +50,15 @@ def manifest_entries(path: Path, shared: TableOptions) -> list[Entry]:
         if item.columns or item.units:
             options = TableOptions(_by_role(item.columns), _by_role(item.units), *text)
         options = replace(options, where=item.where or shared.where)
+        heading_row, cells = item.heading_row or shared.heading_row, item.cells or shared.cells
+        options = replace(options, heading_row=heading_row, cells=cells)
         labels = {label: getattr(item, label) for label in LABELS if getattr(item, label)}
         try:
             for found in expand(path.parent / item.file.replace("\\", "/")):
                 if not found.exists():
                     raise InputError(f"{found} does not exist")
                 if not found.samefile(path):
-                    entries.append(Entry(found, options, labels, item.module))
+                    entries.append(FileEntry(found, options, labels, item.module))
         except InputError as error:
             raise document.error(("files", index, "file"), str(error)) from None
     if not entries:

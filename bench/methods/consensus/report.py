@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.methods.consensus import figures
 from bench.methods.consensus import report_tables as tables
-from bench.methods.consensus.source import Source
+from bench.methods.consensus.source import CurveSource
 from bench.report.blocks import Figure, Section, Table
 from metrology.consensus.curve import FACTORS
 from metrology.consensus.study import Group, Study
@@ -20,7 +20,9 @@ _EQUIVALENCE = (
 )
 
 
-def consensus_sections(study: Study, results: Results, sources: Sequence[Source]) -> list[Section]:
+def consensus_sections(
+    study: Study, results: Results, sources: Sequence[CurveSource]
+) -> list[Section]:
     sections = []
     if study.reference and study.comparisons:
         plots = figures.against_reference(study.reference, study.comparisons)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bench.methods.consensus.source import Source
+from bench.methods.consensus.source import CurveSource
 from bench.report.blocks import Table
 from bench.report.numbers import interval, plus_minus
 from metrology.consensus.curve import Curve
@@ -40,7 +40,7 @@ def consensus_table(group: Group, results: Results) -> Table:
     aside = [group.labs.names[row] for row in group.labs.outliers.aside]
     caption = (
         f"In {unit}. Laboratories: {len(group.labs.names)}"
-        + f" ({listing(aside)} set aside)" * bool(aside)
+        + (f" ({listing(aside)} set aside)" if aside else "")
         + f". Data sets: {len(group.curves)}. The interval is the reference value's own; the band "
         "is where one more laboratory would lie."
     )
@@ -56,7 +56,7 @@ def pooled_table(group: Group, results: Results) -> Table:
         value, u = round_to_uncertainty(scale * seebeck.value, scale * seebeck.u)
         band = interval(seebeck.low, seebeck.high, seebeck.u, scale)
         count = seebeck.extra["curves"]
-        curves = f"{count}{' (too few)' * (count < FEWEST_CURVES)}"
+        curves = f"{count} (too few)" if count < FEWEST_CURVES else str(count)
         rows.append([_kelvin(point), value, u, band, _percent(seebeck.extra["cv"]), curves])
     caption = f"Points outside the band: {_percent(group.outside_share)}."
     return Table(["T, K", f"S, {unit}", "√v", "Band (k = 2)", "CV", "Curves"], rows, caption)
@@ -96,7 +96,7 @@ def bias_table(group: Group, factor: str) -> Table:
     rows = [
         [
             *(bias.label, str(bias.sets), _percent(bias.relative, "+")),
-            *(_percent(bias.outside_share), "outlying" * (bias.label in outlying)),
+            *(_percent(bias.outside_share), "outlying" if bias.label in outlying else ""),
         ]
         for bias in group.biases[factor]
     ]
@@ -118,7 +118,7 @@ def sets_table(group: Group) -> Table:
                 f"{fit.k:.1e}" if fit.k else "0",
                 _two_digits(scale * each.scatter),
                 _two_digits(scale * float(np.median(stated))) if len(stated) else "–",
-                _percent(each.lowess_gap) + " (bad fit)" * each.fits_badly,
+                _percent(each.lowess_gap) + (" (bad fit)" if each.fits_badly else ""),
             ]
         )
     headings = ["Data set", *FACTOR_TITLES.values(), "Points", "Range, K", "Ridge k"]
@@ -164,7 +164,7 @@ def reference_table(study: Study) -> Table:
     return Table(headings, rows, caption)
 
 
-def sources_table(sources: Sequence[Source]) -> Table:
+def sources_table(sources: Sequence[CurveSource]) -> Table:
     rows = [
         [s.name, str(len(s.curves)), str(len(s.owners))]
         + [s.origins[role] for role in ("temperature", "seebeck")]

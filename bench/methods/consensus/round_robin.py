@@ -9,7 +9,7 @@ from pathlib import Path
 from bench.methods.consensus.from_runs import RunAnalyser
 from bench.methods.consensus.gather import curves_of, gather
 from bench.methods.consensus.report import consensus_sections
-from bench.methods.consensus.source import Source
+from bench.methods.consensus.source import CurveSource
 from bench.report.about import About
 from bench.report.result_files import refuse_unfit, write_outputs
 from bench.tables import TableOptions
@@ -32,7 +32,7 @@ _COVERAGE = (
 
 
 @dataclass(frozen=True)
-class Request:
+class RoundRobinRequest:
     files: Sequence[Path]
     analyse_run: RunAnalyser
     options: TableOptions = field(default_factory=TableOptions)
@@ -47,7 +47,7 @@ class Request:
 
 @dataclass(frozen=True)
 class RoundRobin:
-    sources: list[Source]
+    sources: list[CurveSource]
     study: Study
     results: Results
 
@@ -72,7 +72,7 @@ class RoundRobin:
         )
 
 
-def analyse_round_robin(request: Request) -> RoundRobin:
+def analyse_round_robin(request: RoundRobinRequest) -> RoundRobin:
     options = replace(request.options, shared=request.reference not in (None, *PUBLISHED))
     sources = gather(request.files, options, request.analyse_run, request.names)
     notes = [note for source in sources for note in source.notes]
@@ -102,14 +102,13 @@ def _without(curves: list[Curve], exclusions: Sequence[str], notes: list[str]) -
     raise InputError("--exclude leaves no data set")
 
 
-def _reference(name: str, request: Request, notes: list[str]) -> Reference:
+def _reference(name: str, request: RoundRobinRequest, notes: list[str]) -> Reference:
     if not Path(name).is_file() and name.casefold() in PUBLISHED:
         return Reference.published(name.casefold())
     if not Path(name).exists():
         raise InputError(f"--reference {name} is neither a file nor one of {', '.join(PUBLISHED)}")
-    sources = gather(
-        [Path(name)], replace(request.options, shared=True, where={}), request.analyse_run
-    )
+    options = replace(request.options, shared=True, where={}, heading_row=None, cells=None)
+    sources = gather([Path(name)], options, request.analyse_run)
     study = analyse_study(curves_of(sources), request.basis)
     if len(study.groups) > 1:
         materials = listing(group.name for group in study.groups)

@@ -12,7 +12,7 @@ MODULE_TECHNIQUE = "module current sweep"
 
 
 @dataclass(frozen=True)
-class Entry:
+class FileEntry:
     """A file or a run to read, with what the user says about it."""
 
     path: Path
@@ -25,7 +25,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Source:
+class CurveSource:
     """The curves of one table or run."""
 
     name: str
@@ -39,3 +39,4 @@ class Source:
     simulated: bool = False
     warnings: Sequence[str] = ()
     """Those of the notes that cast doubt on a curve."""
+    sheet: str = ""

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from bench.methods.contract import RawTable
-from bench.tables import Column, Table, read_table
+from bench.tables import Column, DataTable, read_table
+from bench.tables.labels import grouped
+from bench.tables.names import POINT
 from metrology.accuracy import Accuracy
 from metrology.errors import InputError
 from metrology.records import Record, of_kind
@@ -53,15 +55,14 @@ def read(signals: Mapping[str, Signal], source: RawTable) -> tuple[list[Record],
     """Rows with the same `point` are one point. With no such column, each row is."""
     table = read_table(source.path, _columns(signals), source.options)
     _refuse_unclear_degrees(signals, table, source)
-    points: dict[str, list[int]] = {}
-    point = ""
-    for row, named in enumerate(table.text_or_blank("point")):
-        point = named or point  # merged cells leave a name in their first row only
-        points.setdefault(point or f"line {table.rows[row]}", []).append(row)
+    labels = zip(table.text_or_blank("point"), table.rows, strict=True)
+    points = grouped(label or f"line {line}" for label, line in labels)
     return [_record(signals, table, point, rows) for point, rows in points.items()], table.notes
 
 
-def _refuse_unclear_degrees(signals: Mapping[str, Signal], table: Table, source: RawTable) -> None:
+def _refuse_unclear_degrees(
+    signals: Mapping[str, Signal], table: DataTable, source: RawTable
+) -> None:
     """30 °C is 303.15 K as a temperature, and 30 K as a difference."""
     for name, signal in signals.items():
         if signal.unit != "K" or signal.absolute is not None or name not in table:
@@ -79,7 +80,7 @@ def _refuse_unclear_degrees(signals: Mapping[str, Signal], table: Table, source:
 
 
 def _columns(signals: Mapping[str, Signal]) -> list[Column]:
-    kinds: dict[str, str | None] = {"point": None, "flags": None}
+    kinds: dict[str, str | None] = {"flags": None}
     for name, signal in signals.items():
         kinds |= {f"{part}_{name}": signal.unit for part in _PARTS}
         kinds |= {f"gain_{name}": "1", f"time_{name}": "s", f"meter_{name}": None}
@@ -94,10 +95,10 @@ def _columns(signals: Mapping[str, Signal]) -> list[Column]:
         for number, (name, signal) in enumerate(signals.items())
     ]
     others = [Column(role, kind, required=False, allow_empty=True) for role, kind in kinds.items()]
-    return [*values, *others]
+    return [*values, POINT, *others]
 
 
-def _record(signals: Mapping[str, Signal], table: Table, point: str, rows: list[int]) -> Record:
+def _record(signals: Mapping[str, Signal], table: DataTable, point: str, rows: list[int]) -> Record:
     flags = [flag for row in rows for flag in table.text_or_blank("flags")[row].split()]
     columns, accuracies, meters = {}, {}, {}
     for name in [name for name in signals if name in table]:
@@ -113,7 +114,7 @@ def _record(signals: Mapping[str, Signal], table: Table, point: str, rows: list[
     return Record(point, READINGS, 0.0, columns, meta)
 
 
-def _accuracy(table: Table, name: str, row: int) -> dict[str, float] | None:
+def _accuracy(table: DataTable, name: str, row: int) -> dict[str, float] | None:
     roles = {part: f"{part}_{name}" for part in _PARTS if f"{part}_{name}" in table}
     parts = {part: float(np.nan_to_num(table.numbers(role)[row])) for part, role in roles.items()}
     if any(size < 0 for size in parts.values()):

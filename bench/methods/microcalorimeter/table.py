@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bench.methods.contract import RawTable
-from bench.tables import Column, Table, read_table
+from bench.tables import Column, DataTable, read_table
+from bench.tables.names import TIME
 from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.microcalorimeter.stretches import (
@@ -24,10 +25,10 @@ from metrology.units import TEMPERATURE
 from sequences.microcalorimeter.recipe import MicrocalorimeterRecipe
 
 _COLUMNS = (
-    Column("time", "s", ("t", "elapsed", "elapsed time")),
+    Column("time", "s", ("t", *TIME.names)),
     Column("frequency", "Hz", ("f", "freq"), allow_empty=True),
-    Column("load", None, ("termination",)),
-    Column("power", None, ("state",)),
+    Column("load", None, ("termination",), written_once_for=1),
+    Column("power", None, ("state",), written_once_for=1),
     Column("voltage", "V", ("e", "thermopile", "thermopile voltage")),
     Column("sensor_output", "V", ("sensor voltage",), required=False, allow_empty=True),
     Column("temperature", TEMPERATURE, ("thermostat",), required=False, allow_empty=True),
@@ -82,7 +83,7 @@ def raw_table(records: Sequence[Record]) -> dict[str, list[Any]]:
     }
 
 
-def _words(table: Table, role: str, known: Sequence[str]) -> list[str]:
+def _words(table: DataTable, role: str, known: Sequence[str]) -> list[str]:
     written = table.text(role)
     words = [_SYNONYMS.get(word := text.strip().casefold(), word) for text in written]
     for row, word in enumerate(words):
@@ -93,7 +94,7 @@ def _words(table: Table, role: str, known: Sequence[str]) -> list[str]:
     return words
 
 
-def _whole(table: Table, role: str, rows: list[int]) -> Array | None:
+def _whole(table: DataTable, role: str, rows: list[int]) -> Array | None:
     """A column's values in these rows, if it has them all."""
     if role not in table:
         return None
@@ -102,7 +103,7 @@ def _whole(table: Table, role: str, rows: list[int]) -> Array | None:
 
 
 def _check_numbers(
-    table: Table, hertz: Array, under_hf: Any, stages: list[tuple[str, str]]
+    table: DataTable, hertz: Array, under_hf: Any, stages: list[tuple[str, str]]
 ) -> None:
     """The clock may start anew with another load, which may be measured on another day."""
     same_stage = [a == b for a, b in pairwise(stages)]
@@ -119,7 +120,7 @@ def _check_numbers(
             raise _refuse(table, int(wrong.argmax()), cause)
 
 
-def _check_sensor_responds(table: Table, records: Sequence[Record]) -> None:
+def _check_sensor_responds(table: DataTable, records: Sequence[Record]) -> None:
     """Less its zero, a frozen output would pass for perfect levelling."""
     read = [record for record in records if "sensor_output" in record.columns]
     outputs = {volts for record in read for volts in record.columns["sensor_output"].tolist()}
@@ -130,7 +131,7 @@ def _check_sensor_responds(table: Table, records: Sequence[Record]) -> None:
         )
 
 
-def _check_levelling(table: Table, records: Sequence[Record]) -> None:
+def _check_levelling(table: DataTable, records: Sequence[Record]) -> None:
     row = 0
     for hf, lf in pairwise(records):
         pair = (hf.meta["load"], hf.meta["power"], lf.meta["load"], lf.meta["power"])
@@ -147,5 +148,5 @@ def _check_levelling(table: Table, records: Sequence[Record]) -> None:
         row += len(hf.columns["time"])
 
 
-def _refuse(table: Table, row: int, cause: str) -> InputError:
+def _refuse(table: DataTable, row: int, cause: str) -> InputError:
     return InputError(f"{table.name}, row {table.rows[row]}: {cause}")

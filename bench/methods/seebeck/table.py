@@ -1,13 +1,17 @@
 """Sweeps as one raw table, a row for each scan, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bench.methods.contract import RawTable
-from bench.tables import Column, Table, read_table
+from bench.methods.seebeck.sweeps import sweeps_of
+from bench.tables import Column, DataTable, read_table
 from bench.tables.grid import quoted
+from bench.tables.labels import grouped
+from bench.tables.names import COLD, DELTA_T, HOT, POINT, TIME
 from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.records import Record, of_kind
@@ -25,96 +29,97 @@ _KINDS = {
 }
 _NUMBERS = {**_KINDS, "current": "A", "time": "s", **{f"time_{role}": "s" for role in _KINDS}}
 _NAMES = {
-    "t_hot": ("th", "thot", "hot", "t_high", "hot temperature"),
-    "t_cold": ("tc", "tcold", "cold", "t_low", "cold temperature"),
-    LEADS: ("delta_v", "dv", "v", "u", "seebeck voltage", "thermovoltage"),
+    "t_hot": HOT,
+    "t_cold": COLD,
+    LEADS: ("delta_v", "dv", "δv", "δu", "du", "v", "u", "emf", "seebeck voltage", "thermovoltage"),
     POSITIVE: ("v_positive", "v_pos", "v_chromel", "vchromel"),
     NEGATIVE: ("v_negative", "v_neg", "v_alumel", "valumel"),
-    "delta_t": ("dt", "deltatemp", "temperature difference"),
-    "temperature": ("t_mean", "t_avg", "mean temperature", "average temperature"),
 }
-_OPTIONAL = {
-    **dict.fromkeys(("point", "stage", "record")),
-    **_NUMBERS,
-    "delta_t": "K",
-    "temperature": TEMPERATURE,
-    "heaters": "1",
+_MEAN = ("t", "temp", "t_mean", "t_avg", "mean temperature", "average temperature", "t_sample")
+_BOTH_ENDS = ("t_hot", "t_cold")
+_STAND_INS = {
+    **{f"t_{end}": ("delta_t", f"emf_{end}", f"r_{end}") for end in ENDS},
+    LEADS: (POSITIVE, NEGATIVE),
 }
+_HINTS = {
+    **dict.fromkeys(_BOTH_ENDS, "The roles delta_t and temperature may stand for both ends"),
+    LEADS: f"A voltage on the thermocouples' legs is {POSITIVE} or {NEGATIVE}",
+}
+_optional = partial(Column, required=False, allow_empty=True)
 _COLUMNS = [
-    Column(role, kind, _NAMES.get(role, ()), required=False, allow_empty=True)
-    for role, kind in _OPTIONAL.items()
+    *(POINT, TIME, _optional("stage", None), _optional("record", None), _optional("heaters", "1")),
+    *(
+        Column(
+            role,
+            kind,
+            _NAMES.get(role, ()),
+            required=role in _STAND_INS,
+            allow_empty=True,
+            unless=_STAND_INS.get(role, ()),
+            hint=_HINTS.get(role, ""),
+        )
+        for role, kind in _NUMBERS.items()
+        if role != TIME.role
+    ),
+    _optional("delta_t", "K", DELTA_T, spare_beside=_BOTH_ENDS),
+    _optional("temperature", TEMPERATURE, _MEAN, spare_beside=_BOTH_ENDS, written_once_for=3),
 ]
 _WITH_CURRENT = ("contacts", "resistance", "slow_resistance")
-_NEW_BASE = 2.0  # K; the least jump of the mean that starts a new point in a table without labels
-_PT100_SLOPE = 0.385  # Ω/K; near enough to see such a jump
 
 
 def read(source: RawTable, meant: Sequence[float]) -> tuple[list[Record], list[str]]:
     """`meant` holds the recipe's temperatures. A single one stands in for a missing column."""
     table = read_table(source.path, _COLUMNS, source.options)
-    notes = list(table.notes)
     numbers = {role: table.numbers(role) for role in _NUMBERS if role in table}
     if not all(column_of(numbers, end) for end in ENDS):
-        numbers |= _ends(table, meant, notes)
-    if not any(pair in table for pair in PAIRS):
-        raise InputError(
-            f"{table.name} has no column for the voltage. Name it with --column {LEADS}=HEADING, "
-            f"or as {POSITIVE} or {NEGATIVE} if it was read on the thermocouples' legs"
+        numbers |= _ends(table, meant)
+    stages, repeats = _stages(table), table.text_or_blank("record")
+    records, used = [], []
+    for point, rows in sweeps_of(table, numbers).items():
+        used += rows
+        for (stage, _), own in grouped((stages[row], repeats[row]) for row in rows).items():
+            records.append(_record(table, numbers, point, stage, [rows[n] for n in own]))
+    kept = _count_readings(*(record.columns for record in records))
+    if lost := _count_readings({role: values[used] for role, values in numbers.items()}) - kept:
+        table.notes.append(
+            f"{table.name}: {lost} readings were left out, as their scans lack another."
         )
+    return records, table.notes
+
+
+def _count_readings(*tables: Mapping[str, Array]) -> int:
+    columns = [v for table in tables for role, v in table.items() if not role.startswith("time")]
+    return sum(int(np.isfinite(values).sum()) for values in columns)
+
+
+def _stages(table: DataTable) -> list[str]:
     stages = [stage.casefold() or "sweep" for stage in table.text_or_blank("stage")]
-    groups: dict[tuple[str, str, str], list[int]] = {}
-    labels = zip(_points(table, numbers), stages, table.text_or_blank("record"), strict=True)
-    for row, key in enumerate(labels):
-        if key[1] not in STAGES:
-            cause = f"{quoted(key[1])} is not a stage; write {', '.join(STAGES)}"
-            raise InputError(f"{table.name}, line {table.rows[row]}: {cause}")
-        groups.setdefault(key, []).append(row)
-    records = [_record(table, numbers, *key[:2], rows) for key, rows in groups.items()]
-    read = [np.isfinite(v).sum() for role, v in numbers.items() if not role.startswith("time")]
-    kept = [len(v) for r in records for role, v in r.columns.items() if not role.startswith("time")]
-    if lost := sum(read) - sum(kept):
-        notes.append(f"{table.name}: {lost} readings were left out, as their scans lack another.")
-    return records, notes
+    for line, stage in zip(table.rows, stages, strict=True):
+        if stage not in STAGES:
+            cause = f"{quoted(stage)} is not a stage; write {', '.join(STAGES)}"
+            raise InputError(f"{table.name}, line {line}: {cause}")
+    return stages
 
 
-def _ends(table: Table, meant: Sequence[float], notes: list[str]) -> dict[str, Array]:
+def _ends(table: DataTable, meant: Sequence[float]) -> dict[str, Array]:
     """From a difference, and the temperature of either end or of the middle."""
     given = next((role for role in ("t_cold", "t_hot", "temperature") if role in table), None)
     if "delta_t" not in table or not (given or len(meant) == 1):
         raise InputError(
             f"{table.name} needs t_hot and t_cold, or delta_t and temperature. Name them as in "
-            "--column t_hot=HEADING. For delta_t alone, give the recipe that one temperature"
+            "--column temperature=HEADING. For delta_t alone, give the recipe that one temperature"
         )
     if not given:
-        notes.append(f"{table.name} has no temperature, so the recipe's {meant[0]:g} K was taken.")
+        table.notes.append(
+            f"{table.name} has no temperature: the recipe's {meant[0]:g} K was taken."
+        )
     difference, known = table.numbers("delta_t"), table.numbers(given) if given else meant[0]
     cold = known - difference * {"t_cold": 0.0, "t_hot": 1.0}.get(given or "", 0.5)
     return {"t_hot": cold + difference, "t_cold": cold}
 
 
-def _points(table: Table, numbers: dict[str, Array]) -> list[str]:
-    """A label holds until the next. With none, a jump of the mean starts a new point."""
-    if "point" in table:
-        labels, last = [], "unlabelled"
-        for label in table.text("point"):
-            labels.append(last := label or last)
-        return labels
-    if any(column_of(numbers, end) == f"emf_{end}" for end in ENDS):
-        raise InputError(f"{table.name} needs a column 'point', which tells its sweeps apart")
-    hot, cold = (
-        numbers[f"t_{end}"] if f"t_{end}" in numbers else numbers[f"r_{end}"] / _PT100_SLOPE
-        for end in ENDS
-    )
-    labels, before = [], (np.inf, 0.0)
-    for line, mean, difference in zip(table.rows, (hot + cold) / 2, hot - cold, strict=True):
-        jumped = abs(mean - before[0]) > _NEW_BASE + abs(difference - before[1])
-        labels.append(f"sweep at line {line}" if jumped or not labels else labels[-1])
-        before = (mean, difference) if np.isfinite(mean) else before
-    return labels
-
-
 def _record(
-    table: Table, numbers: dict[str, Array], point: str, stage: str, rows: list[int]
+    table: DataTable, numbers: dict[str, Array], point: str, stage: str, rows: list[int]
 ) -> Record:
     columns = {role: v[rows] for role, v in numbers.items() if np.isfinite(v[rows]).any()}
     where = f"{table.name}, line {table.rows[rows[0]]}: point {quoted(point)}"

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from bench.methods.contract import RawTable
-from bench.tables import Column, Table, read_table
+from bench.tables import Column, DataTable, read_table
+from bench.tables.labels import grouped
 from drivers.roles import Digitiser
 from metrology.errors import InputError
 from metrology.records import Record
@@ -43,8 +44,8 @@ _NEEDS = {
 }
 _OF_THE_RUN = ("drive", "suspicion")  # exported, but they say nothing without the run's own notes
 _COLUMNS = [
-    Column("point", None),
-    Column("segment", None),
+    Column("point", None, written_once_for=1),
+    Column("segment", None, written_once_for=1),
     Column("time", "s"),
     Column("repeat", None, required=False, allow_empty=True),
     Column("skew", "s", required=False, allow_empty=True),
@@ -70,9 +71,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     accuracy = {name: asdict(daq.accuracy(c.range)) for name, c in source.wiring.channels}
     repeats = table.text_or_blank("repeat")
     segments = [segment.casefold() for segment in table.text("segment")]
-    groups: dict[tuple[str, str, str], list[int]] = {}
-    for row, key in enumerate(zip(table.text("point"), segments, repeats, strict=True)):
-        groups.setdefault(key, []).append(row)
+    groups = grouped(zip(table.text("point"), segments, repeats, strict=True))
     records = [
         _record(table, p, segment, rows, accuracy)
         for (p, segment, _), rows in groups.items()
@@ -81,7 +80,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     return records, table.notes
 
 
-def _record(table: Table, point: str, segment: str, rows: list[int], accuracy: Any) -> Record:
+def _record(table: DataTable, point: str, segment: str, rows: list[int], accuracy: Any) -> Record:
     def refuse(row: int, cause: str) -> InputError:
         return InputError(f"{table.name}, line {table.rows[rows[row]]}: {cause}")
 
@@ -141,7 +140,7 @@ def write(records: Sequence[Record]) -> dict[str, list[Any]]:
         delays = record.meta.get("delays", {})
         constant = {
             "point": record.step,
-            "segment": record.kind + "-reused" * bool(record.meta.get("reused")),
+            "segment": f"{record.kind}-reused" if record.meta.get("reused") else record.kind,
             # The nodes of a reused matching share one step, and differ in their set points.
             "repeat": record.meta.get("repeat", record.meta.get("set_point", 1)),
             "skew [s]": delays.get("shunt", 0.0) - delays.get("load", 0.0),

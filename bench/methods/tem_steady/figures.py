@@ -47,11 +47,9 @@ def generator_figures(points: SteadyPoints, results: Results) -> list[Figure]:
     voltages, powers = [], []
     for colour, point in enumerate(results.points):
         value = {name: quantity.value for name, quantity in point.quantities.items()}
-        rows, name = _thinned(np.array(point.details["rows"])), f"ΔT = {value['delta_t']:.1f} K"
-        drawn, voltage = (
-            -points.current[rows],
-            at_level(points, rows, value["seebeck"]),
-        )
+        rows = _thinned(np.array(point.details["rows"]))
+        name = f"ΔT = {value['delta_t']:.1f} K" if "delta_t" in value else "load line"
+        drawn, voltage = -points.current[rows], at_level(points, rows, value.get("seebeck", 0.0))
         sweep = np.linspace(0, value["open_circuit_voltage"] / value["resistance"], 41)
         line = value["open_circuit_voltage"] - value["resistance"] * sweep
         voltages += [series(name, sweep, line, colour=colour)]

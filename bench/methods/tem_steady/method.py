@@ -1,5 +1,7 @@
 """`tem-steady`: a module's parameters from a table of steady points."""
 
+from pydantic import Field
+
 from bench.methods.contract import Evidence, Method, RawTable
 from bench.methods.tem_steady.figures import fit_figures, generator_figures
 from bench.methods.tem_steady.outputs import OUTPUTS, SOURCES
@@ -9,10 +11,13 @@ from bench.report.figures import budget_bars
 from bench.report.numbers import shown_interval, shown_value
 from metrology.records import Record
 from metrology.results import Quantity, Results
+from metrology.settings import Duration
 from metrology.steady.analysis import FLAGS, SteadyPoints, Tolerances, analyse_steady, as_counted
+from metrology.steady.lag import LONGEST_LAG
 from sequences.recipe import Recipe
 
 _TRIALS = 100_000
+_OF_A_LOAD_LINE = ("open_circuit_voltage", "resistance", "max_power", "max_efficiency")
 _MODEL = (
     "U = R·I + α·ΔT, and (q_hot + q_cold)/2 = α·I·T̄ − ΔT/Θ where heat flows are given. "
     "R, α and Θ are taken as constant: a pattern in the residuals shows that they are not. The "
@@ -29,6 +34,8 @@ class SteadyRecipe(Recipe):
     tolerances: Tolerances = Tolerances()
     open_circuit: bool = False
     """No current flowed, whatever the table's other columns suggest."""
+    thermometer_lag: Duration = Field(default=LONGEST_LAG, ge=0)
+    """The most by which the thermometers lag the faces. It matters in a log that is settling."""
 
 
 class TemSteady(Method[SteadyRecipe]):
@@ -45,16 +52,19 @@ class TemSteady(Method[SteadyRecipe]):
 
     def analyse(self, evidence: Evidence[SteadyRecipe]) -> Results:
         trials = evidence.trials_or(_TRIALS)
-        return analyse_steady(_points(evidence), evidence.recipe.tolerances, trials)
+        recipe = evidence.recipe
+        return analyse_steady(_points(evidence), recipe.tolerances, trials, recipe.thermometer_lag)
 
     def headline(self, results: Results) -> Table:
-        rows = [_row(_title(name), name, results.summary) for name in results.summary]
+        of_the_whole = [] if results.summary.keys() & {"max_power"} else results.summary
+        rows = [_row(_title(name), name, results.summary) for name in of_the_whole]
         for point in results.points:
-            level = f"at ΔT = {point.quantities['delta_t'].value:.1f} K"
-            for name in ("open_circuit_voltage", "resistance", "max_power"):
+            delta = point.quantities.get("delta_t")
+            level = f" at ΔT = {delta.value:.1f} K" if delta else ""
+            for name in (name for name in _OF_A_LOAD_LINE if name in point.quantities):
                 title = "Internal resistance" if name == "resistance" else OUTPUTS[name].words
-                beyond = " (extrapolated)" * (name == "max_power" and bool(point.flags))
-                rows.append(_row(f"{title} {level}{beyond}", name, point.quantities))
+                beyond = " (extrapolated)" if name.startswith("max_") and point.flags else ""
+                rows.append(_row(f"{title}{level}{beyond}", name, point.quantities))
         count, mean = results.details["points"], results.details.get("t_mean")
         faces = "" if mean is None else f" at a mean face temperature of {mean:.1f} K"
         headings = ["Quantity", "Value ± u", "95 % interval", "Unit"]
@@ -64,6 +74,8 @@ class TemSteady(Method[SteadyRecipe]):
         points = as_counted(_points(evidence), results)
         budgets = {_title(name): quantity.budget for name, quantity in results.summary.items()}
         sections = [Section("Result", [self.headline(results)])]
+        if not points.has_temperatures:
+            return [*sections, Section("Generator", [*generator_figures(points, results)])]
         if results.points:
             sections.append(Section("Generator", [_GENERATOR, *generator_figures(points, results)]))
         return [

@@ -10,6 +10,7 @@ OUTPUTS = {
     "delta_t": Output("Temperature difference", "ΔT", "K", place=True),
     "open_circuit_voltage": Output("Open-circuit voltage", "V_oc", "V", detail=True),
     "max_power": Output("Greatest power", "P_max", "W", detail=True),
+    "max_efficiency": Output("Greatest efficiency", "η_max", "1", shown="%", detail=True),
 }
 _TOLERANCES = ("voltage", "current", "heat_flow", "temperature")
 SOURCES = Sources(

@@ -1,145 +1,134 @@
 """A table of steady points: driven, generating or in open circuit."""
 
 import re
-from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from bench.methods.contract import RawTable
-from bench.tables import Column, Table, read_table
-from bench.tables.cells import looks_numeric
-from bench.tables.grid import NotThisTableError, left_out, quoted
-from bench.tables.matching import describe
-from bench.tables.selection import NothingSelectedError, satisfies, some
+from bench.tables import Column, DataTable, read_table
+from bench.tables.grid import left_out
+from bench.tables.headings import Heading, describe
+from bench.tables.names import COLD, DELTA_T, DEVICE, HOT, TIME
 from metrology.arrays import Array
-from metrology.errors import InputError
 from metrology.units import TEMPERATURE
 
+_VOLTAGES = (
+    *("u", "v", "module voltage", "v load", "load voltage", "output voltage", "vout", "spannung"),
+    *("电压", "输出电压", "電圧", "出力電圧"),
+)
+_CURRENTS = (
+    *("i", "module current", "i load", "load current", "output current", "iout", "strom"),
+    *("stromstärke", "电流", "输出电流", "電流", "出力電流"),
+)
+_OPEN_VOLTAGES = (
+    *("voc", "uoc", "ocv", "open circuit voltage", "emf", "seebeck voltage", "leerlaufspannung"),
+    *("开路电压", "開放電圧"),
+)
+_LOADS = ("rl", "r load", "load resistance", "lastwiderstand", "负载电阻", "負荷抵抗")
+_HEAT = re.compile(r"heat|heiz|加热|ヒータ|^q", re.IGNORECASE)
+_THERMOMETER = re.compile(r"temp|^[dδ]?t(?:c?\d*$|[ _])", re.IGNORECASE)
+_THE_ROOM = re.compile(r"amb|room|raum|umgebung|环境|室", re.IGNORECASE)
 
-def _face(*names: str) -> tuple[str, ...]:
-    forms = ["{}", "t {}", "{} side", "{} face", "t {} side", "{} side temp", "{} temp"]
-    forms += ["{} temperature", "temperature {}", "temp {}", "{} side temperature"]
-    return (*(form.format(names[0]) for form in forms), *names[1:])
+
+def _shows_a_current(heading: Heading) -> bool:
+    return any(map(heading.has_unit_of, "AΩW")) and not _HEAT.search(heading.text)
 
 
-_ROLES = {
-    "voltage": ("V", "u", "v", "module voltage", "v load", "load voltage", "output voltage", "vout",
-        "spannung", "电压", "输出电压", "電圧", "出力電圧"),
-    "current": ("A", "i", "module current", "i load", "load current", "output current", "iout",
-        "strom", "stromstärke", "电流", "输出电流", "電流", "出力電流"),
-    "t_hot": (TEMPERATURE, *_face("hot", "th", "t warm", "warmseite", "heißseite", "t heiß"),
-        "热端温度", "热面温度", "高温側温度", "高温側"),
-    "t_cold": (TEMPERATURE, *_face("cold", "tc", "t kalt", "kaltseite"),
-        "冷端温度", "冷面温度", "低温側温度", "低温側"),
-    "delta_t": ("K", "dt", "δt", "delta temp", "temperature difference", "temp diff", "t diff",
-        "th tc", "temperaturdifferenz", "温差", "温度差"),
-    "v_open": ("V", "voc", "uoc", "ocv", "open circuit voltage", "emf", "seebeck voltage",
-        "leerlaufspannung", "开路电压", "開放電圧"),
-    "load": ("Ω", "rl", "r load", "load resistance", "lastwiderstand", "负载电阻", "負荷抵抗"),
-    "q_hot": ("W", "qh", "q em", "heat emitted"),
-    "q_cold": ("W", "qc", "q abs", "heat absorbed"),
-}  # fmt: skip
-_MODULES = (
-    *("module id", "module name", "module no", "device", "device id", "dut", "model", "serial"),
-    *("sample", "sample id", "sample name", "specimen", "teg", "modul", "probe", "prüfling"),
-    *("模块", "器件", "型号", "样品", "モジュール", "試料"),
+def _shows_a_face(heading: Heading) -> bool:
+    is_named = _THERMOMETER.search(heading.name) and heading.could_be_in(TEMPERATURE)
+    return bool(is_named or heading.has_unit_of(TEMPERATURE)) and not _THE_ROOM.search(heading.text)
+
+
+_reading = partial(Column, required=False, allow_empty=True, lenient=True)
+_face = partial(
+    _reading,
+    unless=["delta_t"],
+    suggested_by=_shows_a_face,
+    written_once_for=2,
+    hint="The role delta_t may stand for both faces",
 )
 _COLUMNS = [
-    Column(role, kind, names, required=False, allow_empty=True, lenient=True)
-    for role, (kind, *names) in _ROLES.items()
-] + [Column("module", None, _MODULES, required=False)]
-_ENOUGH = [
-    (voltage, *temperatures)
-    for voltage in ("voltage", "v_open")
-    for temperatures in (("t_hot", "t_cold"), ("delta_t",))
+    _reading("voltage", "V", _VOLTAGES, required=True, unless=["v_open"]),
+    _reading(
+        "current",
+        "A",
+        _CURRENTS,
+        unless=["load"],
+        suggested_by=_shows_a_current,
+        written_once_for=3,
+        hint="The role load, a resistance, may stand for the current. If the circuit was open, "
+        "leave both out and write 'open_circuit: true' in a recipe",
+    ),
+    _face("t_hot", TEMPERATURE, HOT),
+    _face("t_cold", TEMPERATURE, COLD),
+    _reading("delta_t", "K", DELTA_T, spare_beside=["t_hot", "t_cold"], written_once_for=2),
+    _reading("v_open", "V", _OPEN_VOLTAGES),
+    _reading("load", "Ω", _LOADS, spare_beside=["current"], written_once_for=3),
+    _reading("q_hot", "W", ("qh", "q em", "heat emitted")),
+    _reading("q_cold", "W", ("qc", "q abs", "heat absorbed")),
+    replace(TIME, lenient=True),
+    DEVICE,
 ]
-_HEATER = re.compile(r"heat|heiz|加热|ヒータ", re.IGNORECASE)
+_IN_OPEN_CIRCUIT = [replace(c, suggested_by=None) if c.role == "current" else c for c in _COLUMNS]
 
 
 def read_points(source: RawTable, open_circuit: bool) -> tuple[dict[str, Array], list[str]]:
     """The columns of SteadyPoints, and the reader's notes."""
-    table = _read(source)
-    _refuse_several_modules(table, source)
-    given = {role: table.numbers(role) for role in _ROLES if role in table}
-    columns = _faces(given) | {role: given[role] for role in ("q_hot", "q_cold") if role in given}
-    if "voltage" not in given:
-        columns |= {"voltage": given["v_open"], "current": np.zeros(len(table))}
-    else:
-        columns |= {"voltage": given["voltage"], "current": _current(table, given, open_circuit)}
+    table = read_table(source.path, _IN_OPEN_CIRCUIT if open_circuit else _COLUMNS, source.options)
+    given = {c.role: table.numbers(c.role) for c in _COLUMNS if c.kind and c.role in table}
+    heat = {role: given[role] for role in ("q_hot", "q_cold") if role in given}
+    columns = _faces(table, given) | heat | _electrical(table, given, open_circuit)
     whole = np.isfinite(list(columns.values())).all(axis=0)
     if not whole.all():
         lacking = np.array(table.rows)[~whole].tolist()
         table.notes.append(left_out(table.name, lacking, "with an empty cell"))
-    if {"voltage", "v_open"} <= given.keys() and not columns.keys() & {"q_hot", "q_cold"}:
-        unloaded = columns | {"voltage": given["v_open"], "current": np.zeros(len(table))}
-        # One reading of it may be copied into every row of a sweep.
-        extra = np.unique(np.array(list(unloaded.values()))[:, whole], axis=1)
-        extra = extra[:, np.isfinite(extra).all(axis=0)]
-        return {
-            r: np.r_[columns[r][whole], x] for r, x in zip(columns, extra, strict=True)
-        }, table.notes
-    return {role: values[whole] for role, values in columns.items()}, table.notes
+    points = {role: values[whole] for role, values in columns.items()}
+    if not heat:
+        _note_unused_heat(table)
+    if {"voltage", "v_open"} <= given.keys() and not heat:
+        points = _with_open_circuit(points, given["v_open"][whole])
+    elif "time" in given and (np.diff(given["time"][whole]) > 0).all():
+        points["time"] = given["time"][whole]
+    return points, table.notes
 
 
-def _read(source: RawTable) -> Table:
-    refusals = []
-    for needed in _ENOUGH:
-        columns = [
-            replace(c, required=True, allow_empty=False) if c.role in needed else c
-            for c in _COLUMNS
-        ]
-        try:
-            return read_table(source.path, columns, source.options)
-        except NothingSelectedError:
-            raise
-        except NotThisTableError as error:
-            refusals.append(str(error))
-    hint = ". A column delta_t may stand for both faces" * ("no column for t_" in refusals[0])
-    raise InputError(refusals[0] + hint)
+def _with_open_circuit(points: dict[str, Array], v_open: Array) -> dict[str, Array]:
+    unloaded = points | {"voltage": v_open, "current": np.zeros(len(v_open))}
+    # One reading of it may be copied into every row of a sweep.
+    extra = np.unique(np.array(list(unloaded.values()))[:, np.isfinite(v_open)], axis=1)
+    return {role: np.r_[points[role], more] for role, more in zip(points, extra, strict=True)}
 
 
-def _refuse_several_modules(table: Table, source: RawTable) -> None:
-    counts = Counter(filter(None, table.text_or_blank("module")))
-    names, place = list(counts), table.origins.get("module", "")
-    # Numbers under `sample`, or labels that seldom repeat, count readings.
-    counts_rows = all(map(looks_numeric, names)) and "sample" in place.casefold()
-    if counts_rows or len({name.casefold() for name in names}) < 2 or len(names) > len(table) / 3:
-        return
-    chosen = source.options.where.values()
-    if not any(all(satisfies(name, wish) for name in names) for wish in chosen):
-        raise InputError(
-            f"{table.name} holds several modules: {place} has {some(names)}. Choose one with "
-            f"--where {quoted('module=' + names[0])}; to fit them as one, give that for each"
-        )
+def _note_unused_heat(table: DataTable) -> None:
+    for heading in table.unused:
+        if heading.has_unit_of("W") and _HEAT.search(heading.text):
+            table.notes.append(
+                f"{table.name}: {describe(heading)} was not used. If it is the heat through a "
+                "face, name it with --column q_hot=HEADING or --column q_cold=HEADING."
+            )
 
 
-def _faces(given: dict[str, Array]) -> dict[str, Array]:
-    if "t_cold" in given:
-        cold = given["t_cold"]
-        return {
-            "t_hot": given["t_hot"] if "t_hot" in given else cold + given["delta_t"],
-            "t_cold": cold,
-        }
+def _faces(table: DataTable, given: dict[str, Array]) -> dict[str, Array]:
+    if {"t_hot", "t_cold"} <= given.keys():
+        return {role: given[role] for role in ("t_hot", "t_cold")}
+    if "delta_t" not in given:
+        return dict.fromkeys(("t_hot", "t_cold"), np.zeros(len(table)))
     delta = given["delta_t"]
-    hot = given.get("t_hot", delta)
+    hot = given["t_cold"] + delta if "t_cold" in given else given.get("t_hot", delta)
     return {"t_hot": hot, "t_cold": hot - delta}
 
 
-def _current(table: Table, given: dict[str, Array], open_circuit: bool) -> Array:
+def _electrical(table: DataTable, given: dict[str, Array], open_circuit: bool) -> dict[str, Array]:
+    current = np.zeros(len(table))
+    if "voltage" not in given:
+        return {"voltage": given.get("v_open", current + np.nan), "current": current}
     if "current" in given:
-        return given["current"]
-    if "load" in given:
+        current = given["current"]
+    elif "load" in given:
         table.notes.append(f"{table.name}: the current is the voltage over the load's resistance.")
-        return -given["voltage"] / np.where(given["load"] > 0, given["load"], np.nan)
-    for heading in () if open_circuit else table.unused:
-        if any(map(heading.has_unit_of, "AΩW")) and not _HEATER.search(heading.text):
-            raise InputError(
-                f"{table.name} has no column for current, yet {describe(heading)} suggests that "
-                "one flowed. Name it with --column current=HEADING, or a load's resistance with "
-                "--column load=HEADING. If the circuit was open, write 'open_circuit: true' in a "
-                "recipe"
-            )
-    if not open_circuit:
+        current = -given["voltage"] / np.where(given["load"] > 0, given["load"], np.nan)
+    elif not open_circuit:
         table.notes.append(f"{table.name} has no current, so it was taken to be in open circuit.")
-    return np.zeros(len(table))
+    return {"voltage": given["voltage"], "current": current}

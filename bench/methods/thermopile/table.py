@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bench.methods.contract import RawTable
-from bench.tables import Column, Table, read_table
+from bench.tables import Column, DataTable, read_table
 from bench.tables.grid import quoted
 from drivers.roles import Thermostat
 from metrology.accuracy import Accuracy
@@ -23,7 +23,7 @@ _SAME = 0.5  # K within which two rows' baths count as being at the same stop
 _METERS = {"meter_a": "K", "meter_b": "K", "meter_offset": "V", "meter_gain": "1"}
 _SET_POINTS = ("set_a", "set_b")
 _COLUMNS = [
-    Column("stage", None),
+    Column("stage", None, written_once_for=1),
     Column("t_a", TEMPERATURE),
     Column("t_b", TEMPERATURE),
     Column("voltage", "V", ("u", "emf")),
@@ -60,7 +60,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     return records, table.notes
 
 
-def _check(table: Table, stages: Sequence[str], letter: str) -> None:
+def _check(table: DataTable, stages: Sequence[str], letter: str) -> None:
     low, high = thermocouple(letter).range
     for row, stage in enumerate(stages):
         t_a, t_b = (table.numbers(name)[row] for name in ("t_a", "t_b"))
@@ -76,7 +76,7 @@ def _check(table: Table, stages: Sequence[str], letter: str) -> None:
             raise _refuse(table, row, "a meter's limit cannot be negative")
 
 
-def _check_points(table: Table, groups: dict[tuple[str, str, str], list[int]]) -> None:
+def _check_points(table: DataTable, groups: dict[tuple[str, str, str], list[int]]) -> None:
     """A label that joins different stops would average them into a number that looks right."""
     first: dict[tuple[str, ...], int] = {}
     for (stage, point, repeat), rows in groups.items():
@@ -87,7 +87,7 @@ def _check_points(table: Table, groups: dict[tuple[str, str, str], list[int]]) -
                 raise _refuse(table, row, cause)
 
 
-def _first_alike(table: Table, stages: Sequence[str], stops: list[int], row: int) -> int:
+def _first_alike(table: DataTable, stages: Sequence[str], stops: list[int], row: int) -> int:
     for stop in stops:
         if stages[stop] == stages[row] and _distance(table, stop, row) <= _SAME:
             return stop
@@ -95,15 +95,15 @@ def _first_alike(table: Table, stages: Sequence[str], stops: list[int], row: int
     return row
 
 
-def _distance(table: Table, one: int, other: int) -> float:
+def _distance(table: DataTable, one: int, other: int) -> float:
     return max(float(abs(table.numbers(t)[one] - table.numbers(t)[other])) for t in ("t_a", "t_b"))
 
 
-def _refuse(table: Table, row: int, cause: str) -> InputError:
+def _refuse(table: DataTable, row: int, cause: str) -> InputError:
     return InputError(f"{table.name}, line {table.rows[row]}: {cause}")
 
 
-def _accuracy(table: Table, row: int, assumed: TableMeters) -> dict[str, Any]:
+def _accuracy(table: DataTable, row: int, assumed: TableMeters) -> dict[str, Any]:
     def stated(role: str, otherwise: float) -> float:
         value = float(table.numbers(role)[row]) if role in table else math.nan
         return otherwise if math.isnan(value) else value

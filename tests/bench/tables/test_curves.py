@@ -11,7 +11,7 @@ import pytest
 
 from bench.cli import main
 from bench.methods.consensus.from_tables import table_sources
-from bench.methods.consensus.source import Entry
+from bench.methods.consensus.source import FileEntry
 from bench.tables import TableOptions
 from tests.bench.tables.reading import FIELD
 from tests.support import ROOT, write
@@ -88,7 +88,7 @@ def test_one_property_a_row(read, tmp_path, words):
 
 
 def test_a_formula_column_gives_materials():
-    (source,) = table_sources(Entry(FIELD / "formula-column.csv", TableOptions()))
+    (source,) = table_sources(FileEntry(FIELD / "formula-column.csv", TableOptions()))
     assert [(c.material, len(c.seebeck)) for c in source.curves] == [
         (name, 6) for name in ("AB2", "CD3", "EF")
     ]
@@ -253,7 +253,7 @@ def test_where_chooses_rows_sheets_and_curves(read, tmp_path):
 )
 def test_stated_uncertainties_become_standard_ones(tmp_path, heading, cell, u):
     path = write(tmp_path / "t.csv", f"T (K),S (uV/K),{heading}\n300,-200,{cell}\n")
-    (curve,) = table_sources(Entry(path, TableOptions()))[0].curves
+    (curve,) = table_sources(FileEntry(path, TableOptions()))[0].curves
     assert curve.u is None if u is None else curve.u == pytest.approx([u * 1e-6])
 
 
@@ -297,3 +297,45 @@ def test_names_under_the_headings(read, tmp_path, headings):
     book.save(tmp_path / "t.xlsx")
     for source in (text, tmp_path / "t.xlsx"):
         assert {name[0]: points for name, points in read(source)[0].items()} == {"A": A, "B": B}
+
+
+def rising(start, first, step, count):
+    return [(start + 50 * n, first + step * n) for n in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "right"),
+    [
+        ("constants-beside-headings", (), [rising(300, -90, -5, 7)]),
+        ("constants-beside-headings", ("--column", "temperature=1"), [rising(300, -90, -5, 7)]),
+        ("constants-beside-headings", ("--column", "seebeck=-S"), [rising(300, 90, 5, 7)]),
+        ("working-table-below", (), [rising(101, -60, -5, 6)]),
+        ("working-table-below", ("--cells", "D1:E5"), [rising(101, -60, -5, 3)]),
+        ("sheets-with-si-copy", ("--sheet", "bar b"), {"bar B": rising(300, 180, 5, 5)}),
+        (
+            "sheets-with-si-copy",
+            (),
+            {"bar A": rising(300, 130, 5, 5), "bar B": rising(300, 180, 5, 5)},
+        ),
+    ],
+)
+def test_workbooks_that_hold_more_than_the_table(read, name, words, right):
+    curves, _ = read(FIELD / f"{name}.xlsx", *words)
+    assert (curves if isinstance(right, dict) else list(curves.values())) == right
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "L,6.1,,T,S\nd,2,,K,uV/K\n,,,300,101\n,,,350,111",
+        "T/K,S/uV/K,density,6.5\n300,101,Cp,0.2\n350,111",
+        "T,S,,T,295\n[K],[uV/K]\n" + ROWS_A,
+        "T (K),sbk (uV/K)\n" + ROWS_A + "\nT,alpha,k\n1,2,3\n4,5,6\n7,8,9",
+        HEAD + ROWS_A + "\nT,alpha,k\n1,2,3\n4,5,6\n7,8,9",
+        HEAD + ROWS_A + "\nT (K),S (V/K)\n300,1.01e-4\n350,1.11e-4",
+        "T (K),S (uV/K),T (C),S (mV/K),S (V/K)\n300,101,26.85,.101,101e-6\n"
+        "350,111,76.85,.111,111e-6",
+    ],
+)
+def test_constants_workings_and_copies_are_no_part_of_the_curve(read, text):
+    assert read(text)[0] == {"t": A}

@@ -61,7 +61,7 @@ def test_points_that_cannot_give_a_result():
     with pytest.raises(AnalysisError, match="cannot be told apart"):
         analyse(replace(true, t_hot=true.t_cold + 20 * true.current))
     with pytest.raises(AnalysisError, match="at least 4"):
-        analyse(SteadyPoints(*(column[:3] for column in vars(true).values())))
+        analyse(SteadyPoints(*(column[:3] for column in list(vars(true).values())[:4])))
 
 
 def test_heat_flows_that_do_not_add_up():
@@ -103,3 +103,63 @@ def test_a_generator_whose_delta_t_drifts_gets_load_lines_over_its_range():
     for found in (values(point.quantities) for point in points):
         assert found["resistance"] == pytest.approx(2, rel=0.02)
         assert found["max_power"] == pytest.approx((0.05 * found["delta_t"]) ** 2 / 8, rel=0.01)
+
+
+def log_of(currents, heating=0.0, every=10, timed=True, volts=None):
+    """A module of 2 Ω and 50 mV/K that settles in 100 s, with thermometers 25 s behind it."""
+    rows, delta, shown = [], 0.0, 0.0
+    for second, (amps, kelvin) in enumerate(np.broadcast(currents, heating)):
+        amps = amps if volts is None else (volts - 0.05 * delta) / 2
+        delta += (15 * amps + kelvin - delta) / 100
+        shown += (delta - shown) / 25
+        rows.append((2 * amps + 0.05 * delta, amps, 295 + shown, 295, second))
+    voltage, current, hot, cold, time = np.array(rows[::every]).T
+    noise = np.random.default_rng(0).normal(0, [[3e-4], [0.02]], (2, len(time)))
+    return SteadyPoints(
+        voltage + noise[0], current, hot + noise[1], cold, time=time if timed else None
+    )
+
+
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize(
+    "log",
+    [
+        {"currents": np.full(400, 0.8)},
+        {"currents": np.full(400, 0.8), "every": 50},
+        {"currents": np.full(5000, 0.8), "every": 2},
+        {"currents": np.repeat([0, 0.8], [200, 600])},
+        {"currents": np.full(600, 0.8), "volts": 2.0},
+        {"currents": np.repeat([0.4, 0.8, 1.2], 400)},
+        {"currents": np.repeat([0.8, 0], 500)},
+        {"currents": np.zeros(500), "heating": 20.0},
+    ],
+)
+def test_lagging_thermometers_give_no_alpha_or_one_that_holds(log, timed):
+    try:
+        summary = analyse(log_of(**log, timed=timed)).summary
+    except AnalysisError as error:
+        assert np.ptp(log["currents"][200:]) == 0 and "switched off" in str(error)
+    else:
+        assert summary["seebeck"].low < 0.05 < summary["seebeck"].high
+
+
+def test_settled_points_at_one_current_still_give_alpha():
+    points = log_of(np.full(12_000, 0.8), np.repeat([0, 10, 18, 25, 30, 34, 37, 39], 1500), 1)
+    settled = SteadyPoints(*(c if c is None else c[1499::1500] for c in vars(points).values()))
+    seebeck = analyse(settled).summary["seebeck"]
+    assert seebeck.low < 0.05 < seebeck.high and seebeck.u < 0.001
+
+
+@pytest.mark.parametrize("absent", [[], ["q_hot"], ["q_cold"]])
+def test_the_greatest_efficiency_is_the_textbooks(absent):
+    level, load = (x.ravel() for x in np.meshgrid([50.0, 150], [0.5, 1, 2, 4, 10]))
+    drawn, hot = 0.05 * level / (2 + load), 300 + level
+    heat_in = 0.05 * drawn * hot - drawn**2 + level / 1.6
+    points = SteadyPoints(drawn * load, drawn, hot, hot - level, heat_in, heat_in - drawn**2 * load)
+    found = analyse(replace(points, **dict.fromkeys(absent)), heat_flow=0.03).points
+    for point, t_hot in zip(found, (350, 450), strict=True):
+        root = (1 + 0.05**2 * 1.6 / 2 * (t_hot + 300) / 2) ** 0.5
+        right = (1 - 300 / t_hot) * (root - 1) / (root + 300 / t_hot)
+        efficiency = point.quantities["max_efficiency"]
+        assert efficiency.value == pytest.approx(right)
+        assert efficiency.u == pytest.approx(right * 0.03 / 3**0.5, rel=0.1)

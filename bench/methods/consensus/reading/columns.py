@@ -1,55 +1,68 @@
 """Which columns are curves: one pair, several beside one temperature, or pairs side by side."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 from bench.methods.consensus.reading import vocabulary as words
 from bench.methods.consensus.reading.vocabulary import COLUMNS, SEEBECK, SPREAD, TEMPERATURE_COLUMN
 from bench.tables import Column, TableOptions
+from bench.tables.cells import is_word
 from bench.tables.grid import NotThisTableError
-from bench.tables.headings import Heading, key, plain
-from bench.tables.layout import Layout
-from bench.tables.matching import Found, assign, chosen_heading, describe
-from bench.tables.words import is_word
+from bench.tables.headings import Found, Heading, describe, key, plain
+from bench.tables.layout import TableLayout
+from bench.tables.matching import assign, given_headings
 from metrology.consensus.screening import listing
 from metrology.units import TEMPERATURE
 
 
 @dataclass(frozen=True)
-class Pair:
+class CurvePair:
     seebeck: Heading
     temperatures: Sequence[Heading]
     """Several if the headings leave a choice; their values must then agree."""
     spread: Heading | None = None
 
+    @property
+    def spread_is_share(self) -> bool:
+        return bool(self.spread and self.spread.has_unit_of("1"))
+
 
 @dataclass(frozen=True)
-class Plan:
-    pairs: list[Pair]
+class CurveColumns:
+    pairs: list[CurvePair]
     labels: Found
 
 
-def plan_of(layout: Layout, options: TableOptions, notes: list[str]) -> Plan:
+def plan_of(layout: TableLayout, options: TableOptions, notes: list[str]) -> CurveColumns:
     headings = _all_headings(layout)
-    temperatures = _chosen(layout, TEMPERATURE_COLUMN, options) or _temperatures(headings)
-    seebecks = _chosen(layout, SEEBECK, options)
+    temperatures, seebecks, spreads = (
+        given_headings(layout, column, options, notes)
+        for column in (TEMPERATURE_COLUMN, SEEBECK, SPREAD)
+    )
+    temperatures = temperatures or _temperatures(headings)
     if not seebecks:
         free = _without(headings, temperatures)
         seebecks = _named(layout, free, notes) or _bare(layout, free, temperatures, options, notes)
     temperatures = temperatures or _by_position(layout, headings, seebecks)
     if not (temperatures and seebecks) or seebecks == temperatures:
         return _as_any_table(layout, options, temperatures, seebecks, notes)
-    pairs = [Pair(s, _its_temperatures(s, seebecks, temperatures)) for s in seebecks]
-    chosen = _chosen(layout, SPREAD, options)
-    pairs = [replace(p, spread=(chosen or _spreads(p, seebecks, headings))[0]) for p in pairs]
-    taken = {heading.index for heading in (*seebecks, *temperatures)}
-    rest = replace(layout, headings=[_blanked(h) if h.index in taken else h for h in headings])
-    labels = assign(rest if layout.headings else layout, words.LABEL_COLUMNS, options, notes)
-    for role, name in options.columns.items():
-        column = next(column for column in COLUMNS if column.role == role)
-        if column.kind and options.shared and not _chosen(layout, column, options):
-            notes.append(f"{layout.grid.name} has no column {name!r}, so --column did not apply.")
-    return Plan(pairs, labels)
+    pairs = [
+        CurvePair(
+            seebeck,
+            _its_temperatures(seebeck, seebecks, temperatures),
+            spreads[0] if spreads else _its_spread(seebeck, seebecks, headings),
+        )
+        for seebeck in seebecks
+    ]
+    rest = _with_blanks(layout, headings, [*seebecks, *temperatures])
+    return CurveColumns(pairs, assign(rest, words.LABEL_COLUMNS, options, notes))
+
+
+def _with_blanks(layout: TableLayout, headings: list[Heading], taken: list[Heading]) -> TableLayout:
+    indices = {heading.index for heading in taken}
+    return replace(layout, headings=[_blanked(h) if h.index in indices else h for h in headings])
 
 
 def _without(headings: list[Heading], others: list[Heading]) -> list[Heading]:
@@ -61,7 +74,7 @@ def _blanked(heading: Heading) -> Heading:
     return Heading(heading.index, "")
 
 
-def _all_headings(layout: Layout) -> list[Heading]:
+def _all_headings(layout: TableLayout) -> list[Heading]:
     """With what a title over several columns says of them: a property, its unit and its sign."""
     headings, titles = layout.headings, layout.above[-1][1] if layout.above else []
     if layout.names_pairs:
@@ -78,106 +91,99 @@ def _all_headings(layout: Layout) -> list[Heading]:
         if is_bare and words.is_other_property(title.text):
             heading = _blanked(heading)
         elif is_bare and title.has_unit_of("V/K") and words.is_seebeck(title.text):
-            heading = replace(
-                heading, unit_below="-" * title.is_negated + title.written_unit("V/K")
-            )
+            heading = replace(heading, unit_below=title.signed(title.written_unit("V/K")))
         result.append(heading)
     return result
 
 
-def _chosen(layout: Layout, column: Column, options: TableOptions) -> list[Heading]:
-    if not (name := options.columns.get(column.role)):
-        return []
-    same = [heading for heading in layout.headings if heading.text == name.strip()]
-    if same := same or [h for h in layout.headings if h.is_called(name, column.kind)]:
-        return same
-    if heading := chosen_heading(layout, column, name):
-        return [heading]
-    if not options.shared:
-        assign(layout, [column], options, [])  # refuses, and lists the headings
-    return []
-
-
-def _fitting(headings: list[Heading], kind: str) -> list[Heading]:
-    """`t [s]` is no rival to `T [K]`."""
-    return [h for h in headings if h.has_unit_of(kind) or not h.written_unit(kind)]
-
-
 def _temperatures(headings: list[Heading]) -> list[Heading]:
-    named = [h for h in headings if h.means(TEMPERATURE_COLUMN) or _is_copy(h, TEMPERATURE_COLUMN)]
-    return _fitting(named, TEMPERATURE) or named
+    named = [heading for heading in headings if _is_named(heading, TEMPERATURE_COLUMN)]
+    return [heading for heading in named if heading.could_be_in(TEMPERATURE)] or named
 
 
-def _is_copy(heading: Heading, column: Column) -> bool:
-    """`T (K).1`, as a data frame names its second column of one name."""
-    stem, dot, number = heading.text.rpartition(".")
-    return bool(dot) and number.isdecimal() and replace(heading, text=stem).means(column)
+def _is_named(heading: Heading, column: Column) -> bool:
+    """Also as `T (K).1`, which is how a data frame names its second column of one name."""
+    return replace(heading, text=re.sub(r"\.\d+$", "", heading.text)).means(column)
 
 
-def _named(layout: Layout, headings: list[Heading], notes: list[str]) -> list[Heading]:
-    """By their names, and failing that by their units."""
-    name = layout.grid.name
-    named = [h for h in headings if h.means(SEEBECK) or _is_copy(h, SEEBECK)]
-    fitting = [h for h in _fitting(named, "V/K") if words.is_the_value(h)]
-    by_unit = [h for h in headings if h.has_unit_of("V/K") and words.is_the_value(h)]
-    by_unit = [heading for heading in by_unit if not heading.has_scale_outside_unit("V/K")]
-    by_word = [h for h in _fitting(headings, "V/K") if words.is_seebeck(h.text)]
-    by_word = [heading for heading in by_word if not heading.has_scale_outside_unit("V/K")]
-    # `S_A` and `S_B` are as good as `Seebeck A` beside them.
-    alike = [h for h in by_unit if key(h.name.replace("_", " ").partition(" ")[0]) == "s"]
-    alike += [heading for heading in by_unit if words.has_seebeck_word(heading.text)]
-    found = fitting and sorted({*fitting, *alike}, key=lambda heading: heading.index)
-    found = found or by_unit or by_word or named[:1]
+def _named(layout: TableLayout, headings: list[Heading], notes: list[str]) -> list[Heading]:
+    """The Seebeck columns. One that is relative to the wires counts only if none is absolute."""
+    found = _by_name(headings) or _failing_a_name(headings)
     found = [heading for heading in found if not words.is_relative(heading)] or found
-    if others := [describe(heading) for heading in _without(by_unit, found)]:
-        notes.append(
-            f"{name}: not read, though in a Seebeck coefficient's unit: {listing(others)}."
-        )
-    if relative := [describe(heading) for heading in found if words.is_relative(heading)]:
-        notes.append(
-            f"{name}: {listing(relative)} is relative to the probes' wires, whose own coefficient "
-            "must be added to give the sample's."
-        )
-    if unnamed := [describe(h) for h in _without(found, named + by_word + alike)]:
-        notes.append(f"{name}: {listing(unnamed)} was taken as a Seebeck coefficient by its unit.")
+    remarks = {
+        "not read, though in a Seebeck coefficient's unit: {}": _without(_by_unit(headings), found),
+        "{} is relative to the probes' wires, whose own coefficient must be added to give the "
+        "sample's": list(filter(words.is_relative, found)),
+        "{} was taken as a Seebeck coefficient by its unit": list(
+            filterfalse(_says_seebeck, found)
+        ),
+    }
+    for remark, concerned in remarks.items():
+        if concerned:
+            notes.append(f"{layout.grid.name}: {remark.format(listing(map(describe, concerned)))}.")
     return found
 
 
+def _by_name(headings: list[Heading]) -> list[Heading]:
+    """`S_A` and `S_B` are as good as `Seebeck A` beside them."""
+    named = [h for h in headings if _is_named(h, SEEBECK) and h.could_be_in("V/K")]
+    if not (named := list(filter(words.is_the_value, named))):
+        return []
+    alike = filter(_says_seebeck, _by_unit(headings))
+    return sorted({*named, *alike}, key=lambda heading: heading.index)
+
+
+def _failing_a_name(headings: list[Heading]) -> list[Heading]:
+    """By unit, else by a word in the heading, else one whose wrong unit the next stage refuses."""
+    unscaled = [h for h in headings if h.could_be_in("V/K") and not h.has_scale_outside_unit("V/K")]
+    by_word = [heading for heading in unscaled if words.is_seebeck(heading.text)]
+    return _by_unit(headings) or by_word or [h for h in headings if _is_named(h, SEEBECK)][:1]
+
+
+def _by_unit(headings: list[Heading]) -> list[Heading]:
+    in_unit = [h for h in headings if h.has_unit_of("V/K") and words.is_the_value(h)]
+    return [heading for heading in in_unit if not heading.has_scale_outside_unit("V/K")]
+
+
+def _says_seebeck(heading: Heading) -> bool:
+    first_word = key(heading.name.replace("_", " ").partition(" ")[0])
+    return first_word == "s" or words.has_seebeck_word(heading.text) or _is_named(heading, SEEBECK)
+
+
 def _bare(
-    layout: Layout,
+    layout: TableLayout,
     headings: list[Heading],
     temperatures: list[Heading],
     options: TableOptions,
     notes: list[str],
 ) -> list[Heading]:
     """Columns that name no quantity: `value`, a digitiser's `Y`, or a sample each."""
-    values = [heading for heading in headings if words.VALUE.match(key(heading.name))]
-    if values:
+    if values := [heading for heading in headings if words.VALUE.match(key(heading.name))]:
         return values
-    filled = {n for _, cells in layout.sample for n, cell in enumerate(cells) if cell}
-    numeric = {n for _, cells in layout.sample for n, c in enumerate(cells) if c and not is_word(c)}
-    first = temperatures[0].index if temperatures else 0
-    text = filled - numeric
-    samples = [h for h in headings if h.index > first and h.text and h.index not in text]
-    samples = [h for h in samples if not any(map(h.means, words.LABEL_COLUMNS))]
-    # Among hundreds of samples, a few names will look like something else.
-    odd = sum(not words.is_the_value(heading) or _states_a_unit(heading) for heading in samples)
-    if len(samples) < 2 or odd > len(samples) / 20:
+    samples = _named_for_samples(layout, headings, temperatures[0].index if temperatures else 0)
+    if not (samples and (temperatures or _by_position(layout, headings, samples))):
         return []
-    if not (temperatures or _by_position(layout, headings, samples)):
-        return []
-    if "seebeck" not in options.units:
+    if not (unit := options.units.get("seebeck")):
         raise NotThisTableError(
             f"{layout.grid.name} has no column for seebeck. If each of "
             f"{listing(repr(h.text) for h in samples)} is the Seebeck coefficient of a sample, "
             "give --unit seebeck=UNIT; if only one is, name it with --column seebeck=HEADING"
         )
     notes.append(f"{layout.grid.name}: each column was read as the Seebeck curve of a sample.")
-    unit = options.units["seebeck"]  # so that the brackets of a name are not taken for a unit
-    return [
-        replace(heading, unit_below=unit) if heading.written_unit("V/K") else heading
-        for heading in samples
-    ]
+    # The brackets of a name must not be taken for a unit.
+    return [replace(h, unit_below=unit) if h.written_unit("V/K") else h for h in samples]
+
+
+def _named_for_samples(layout: TableLayout, headings: list[Heading], after: int) -> list[Heading]:
+    def could_be(heading: Heading) -> bool:
+        cells = list(filter(None, layout.cells_under(heading.index)))
+        is_text = bool(cells) and all(map(is_word, cells))
+        return bool(heading.text) and not (is_text or any(map(heading.means, words.LABEL_COLUMNS)))
+
+    samples = [heading for heading in headings if heading.index > after and could_be(heading)]
+    # Among hundreds of samples, a few names will look like something else.
+    odd = sum(not words.is_the_value(heading) or _states_a_unit(heading) for heading in samples)
+    return samples if len(samples) > 1 and odd <= len(samples) / 20 else []
 
 
 def _states_a_unit(heading: Heading) -> bool:
@@ -187,7 +193,9 @@ def _states_a_unit(heading: Heading) -> bool:
     return any(mark in unit for mark in "/Ω") or any(map(heading.has_unit_of, kinds))
 
 
-def _by_position(layout: Layout, headings: list[Heading], seebecks: list[Heading]) -> list[Heading]:
+def _by_position(
+    layout: TableLayout, headings: list[Heading], seebecks: list[Heading]
+) -> list[Heading]:
     """Temperatures under no usual name: `X` or `T1 (K)` before each curve, or an unnamed first."""
     if not (seebecks and headings):
         return []
@@ -199,7 +207,7 @@ def _by_position(layout: Layout, headings: list[Heading], seebecks: list[Heading
     if in_pairs and all(key(h.name) == "x" for h in before):
         return before
     if named_x := [heading for heading in headings if key(heading.name) == "x"]:
-        return named_x * all(key(heading.name) == "y" for heading in seebecks)
+        return named_x if all(key(heading.name) == "y" for heading in seebecks) else []
     counts_rows = [cells[0] for _, cells in layout.sample[:2]] in (["0", "1"], ["1", "2"])
     unnamed = key(headings[0].text) in ("", "unnamed0") and len(seebecks) > 1
     return headings[:1] if unnamed and not counts_rows else []
@@ -217,30 +225,32 @@ def _its_temperatures(
     return run[::-side] or temperatures
 
 
-def _spreads(pair: Pair, seebecks: list[Heading], headings: list[Heading]) -> list[Heading | None]:
-    """The uncertainties that stand after the curve and before the next, likeliest first."""
-    start = pair.seebeck.index
+def _its_spread(
+    seebeck: Heading, seebecks: list[Heading], headings: list[Heading]
+) -> Heading | None:
+    """The first uncertainty after the curve and before the next. A lone curve's may be anywhere."""
+    start = seebeck.index
     stop = min((h.index for h in seebecks if h.index > start), default=len(headings))
-    found: list[Heading | None] = []
-    for heading in headings[start + 1 : stop] + headings[:start] * (len(seebecks) == 1):
+    before = headings[:start] if len(seebecks) == 1 else []
+    for heading in headings[start + 1 : stop] + before:
         ours = heading.index == start + 1 or words.has_seebeck_word(heading.text)
         share = heading.has_unit_of("1") and ours and not words.is_other_property(heading.name[2:])
         stated = words.is_uncertainty(heading) and (heading.has_unit_of("V/K") or share)
-        if stated or (heading.means(SPREAD) and _fitting([heading], "V/K")):
-            found.append(heading)
-    return [*found, None]
+        if stated or (heading.means(SPREAD) and heading.could_be_in("V/K")):
+            return heading
+    return None
 
 
 def _as_any_table(
-    layout: Layout,
+    layout: TableLayout,
     options: TableOptions,
     temperatures: list[Heading],
     seebecks: list[Heading],
     notes: list[str],
-) -> Plan:
+) -> CurveColumns:
     """Two bare columns are read, and the rest is refused in the usual words."""
     known = {"temperature": temperatures, "seebeck": seebecks}
     numbers = {role: str(found[0].index + 1) for role, found in known.items() if found}
-    found = assign(layout, COLUMNS, replace(options, columns={**options.columns, **numbers}), notes)
-    pair = Pair(found.pop("seebeck"), [found.pop("temperature")], found.pop(SPREAD.role, None))
-    return Plan([pair], found)
+    found = assign(layout, COLUMNS, replace(options, columns={**numbers, **options.columns}), notes)
+    pair = CurvePair(found.pop("seebeck"), [found.pop("temperature")], found.pop(SPREAD.role, None))
+    return CurveColumns([pair], found)

@@ -4,18 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bench.methods.consensus.reading import vocabulary as words
-from bench.tables.body import Block
-from bench.tables.grid import NotThisTableError, quoted
-from bench.tables.headings import Heading, key, plain, read_unit, without_brackets
-from bench.tables.matching import Found, describe
-from bench.tables.selection import some
+from bench.tables.body import RowBlock
+from bench.tables.grid import NotThisTableError, quoted, some
+from bench.tables.headings import Found, Heading, describe, key, plain, read_unit, without_brackets
 from metrology.errors import InputError
 from metrology.units import TEMPERATURE
 
 _MOST_PROPERTIES = 500
 
 
-def seebeck_rows(block: Block, found: Found, used: set[int]) -> Iterator[tuple[Block, Found]]:
+def seebeck_rows(block: RowBlock, found: Found, used: set[int]) -> Iterator[tuple[RowBlock, Found]]:
     """The block's Seebeck rows, a part for each unit. Columns that say so are added to `used`."""
     values = {
         heading: distinct
@@ -23,40 +21,53 @@ def seebeck_rows(block: Block, found: Found, used: set[int]) -> Iterator[tuple[B
         if heading.index in block.cells and heading not in found.values()
         if len(distinct := list(dict.fromkeys(block.cells[heading.index]))) <= _MOST_PROPERTIES
     }
-    seebeck = found["seebeck"]
-    units = {role: _unit_column(values, found[role], role) for role in ("temperature", "seebeck")}
-    named = None if words.is_seebeck(seebeck.text) else _property_column(values)
-    tests = {}
-    if named:
-        tests[named] = set(filter(words.is_seebeck, values[named]))
-    elif unit := units["seebeck"]:
-        fits = {cell for cell in values[unit] if read_unit(without_brackets(cell), "V/K")}
-        tests[unit] = fits | ({""} if words.is_seebeck(seebeck.text) else set())
-    if not words.is_seebeck(seebeck.text):
-        tests |= _against_temperature(values, named)
-        if not tests:
-            _refuse_unknown_properties(block, values)
-    keys = [named, units["temperature"], units["seebeck"]]
-    used.update(heading.index for heading in (*keys, *tests) if heading)
-    if not (tests or any(keys)):
+    units = [_unit_column(values, found[role], role) for role in ("temperature", "seebeck")]
+    is_named = words.is_seebeck(found["seebeck"].text)
+    named = None if is_named else _property_column(values)
+    tests = _tests(values, named, units[1], is_named)
+    if not (tests or is_named):
+        _refuse_unknown_properties(block, values)
+    used.update(heading.index for heading in (named, *units, *tests) if heading)
+    if not (tests or any(units)):
         yield block, found
         return
-    parts: dict[tuple[str, ...], list[int]] = {}
-    for row in range(len(block.lines)):
-        if all(block.cells[heading.index][row] in fit for heading, fit in tests.items()):
-            parts.setdefault(
-                tuple(block.cells[h.index][row] if h else "" for h in keys), []
-            ).append(row)
+    parts = _parts(block, tests, [named, *units])
     _tell(block, tests, values, sum(map(len, parts.values())))
     if named and len({key(Heading(0, plain(name)).name) for name, *_ in parts}) > 1:
         used.discard(named.index)  # such as a measured and a calculated coefficient
     for (name, t_unit, s_unit), rows in parts.items():
         stated = Heading(0, plain(name))
-        s_unit = without_brackets(s_unit) or stated.written_unit("V/K")
-        s_unit = "-" * stated.is_negated + s_unit if s_unit else ""
+        s_unit = stated.signed(without_brackets(s_unit) or stated.written_unit("V/K"))
         ours = {"temperature": without_brackets(t_unit), "seebeck": s_unit}
-        headings = {role: _with_unit(found[role], unit) for role, unit in ours.items()}
-        yield block.subset(rows), found | headings
+        yield (
+            block.subset(rows),
+            found | {r: _with_unit(found[r], unit) for r, unit in ours.items()},
+        )
+
+
+def _tests(
+    values: dict[Heading, list[str]], named: Heading | None, unit: Heading | None, is_named: bool
+) -> dict[Heading, set[str]]:
+    """By column, the cells that mark a row as a Seebeck coefficient against temperature."""
+    tests = {}
+    if named:
+        tests[named] = set(filter(words.is_seebeck, values[named]))
+    elif unit:
+        fits = {cell for cell in values[unit] if read_unit(without_brackets(cell), "V/K")}
+        tests[unit] = fits | {""} if is_named else fits
+    return tests if is_named else tests | _against_temperature(values, named)
+
+
+def _parts(
+    block: RowBlock, tests: dict[Heading, set[str]], keys: list[Heading | None]
+) -> dict[tuple[str, ...], list[int]]:
+    """The rows that pass the tests, by their cells in these columns."""
+    parts: dict[tuple[str, ...], list[int]] = {}
+    for row in range(len(block.lines)):
+        if all(block.cells[heading.index][row] in fit for heading, fit in tests.items()):
+            cells = tuple(block.cells[heading.index][row] if heading else "" for heading in keys)
+            parts.setdefault(cells, []).append(row)
+    return parts
 
 
 def _with_unit(heading: Heading, unit: str) -> Heading:
@@ -85,7 +96,7 @@ def _property_column(values: dict[Heading, list[str]]) -> Heading | None:
         if (said := _says_property(heading)) or any(map(words.is_other_property, cells))
         if any(map(words.is_seebeck, cells)) or (said and all(map(words.is_other_property, cells)))
     ]
-    return min(found, key=lambda heading: _is_x(heading), default=None)
+    return min(found, key=_is_x, default=None)
 
 
 def _says_property(heading: Heading) -> bool:
@@ -107,7 +118,7 @@ def _against_temperature(
     }
 
 
-def _refuse_unknown_properties(block: Block, values: dict[Heading, list[str]]) -> None:
+def _refuse_unknown_properties(block: RowBlock, values: dict[Heading, list[str]]) -> None:
     for heading, cells in values.items():
         several = _says_property(heading) or sum(map(words.is_other_property, cells)) > 1
         if several and len(cells) > 1:
@@ -118,7 +129,7 @@ def _refuse_unknown_properties(block: Block, values: dict[Heading, list[str]]) -
 
 
 def _tell(
-    block: Block, tests: dict[Heading, set[str]], values: dict[Heading, list[str]], count: int
+    block: RowBlock, tests: dict[Heading, set[str]], values: dict[Heading, list[str]], count: int
 ) -> None:
     heading = next(iter(tests), None)
     if heading and not count:

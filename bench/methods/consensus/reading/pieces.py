@@ -1,29 +1,33 @@
 """One block of a table as pieces of curves, before they have their names."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.methods.consensus.reading import vocabulary as words
-from bench.methods.consensus.reading.columns import Pair, Plan, plan_of
+from bench.methods.consensus.reading.columns import CurveColumns, CurvePair, plan_of
 from bench.methods.consensus.reading.grouping import (
     completed,
     members,
+    note_restart,
     numbered,
-    restart,
     spelt_alike,
-    stacked_titles,
-    telling_column,
+    split_further,
+    titles_of,
 )
 from bench.methods.consensus.reading.long_format import seebeck_rows
-from bench.tables import Table, TableOptions
-from bench.tables.body import Block, Wanted
+from bench.tables import DataTable, TableOptions
+from bench.tables.body import KeptColumns, RowBlock
 from bench.tables.cells import EMPTY
 from bench.tables.conversion import table_of
 from bench.tables.grid import NotThisTableError
-from bench.tables.headings import Heading, plain
-from bench.tables.layout import Layout
-from bench.tables.matching import describe, only
+from bench.tables.headings import Heading, describe, plain
+from bench.tables.layout import TableLayout
+from bench.tables.matching import rivalry
+from bench.tables.names import is_talk
 from bench.tables.selection import select
 from bench.tables.table import joined
 from metrology.arrays import Array
@@ -32,95 +36,101 @@ from metrology.consensus.screening import listing
 from metrology.units import TEMPERATURE
 
 _SAME_KELVIN = 0.2  # allows for rounding, and for 273 in the place of 273.15
-_MOST_TELLING = 3
+_MOST_USED = 20  # columns; a wider table is not searched for labels
 _NO_LABEL = {"nan", "n/a", *(cell for cell in EMPTY if cell.startswith("#"))}
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class CurvePiece:
     labels: dict[str, str]
     """From columns with a role."""
     marks: tuple[str, ...]
     """What else sets it apart: the heading of its column, or a value in another."""
     title: tuple[str, ...]
-    lines: Array
+    lines: NDArray[np.intp]
     points: Array
     """Rows of temperature, Seebeck coefficient and standard uncertainty."""
     column: int
 
 
 @dataclass
-class Reading:
-    block: Block
+class BlockCurves:
+    block: RowBlock
     unmet: dict[str, str]
     """Conditions of --where for which the table has no column."""
-    pieces: list[Piece] = field(default_factory=list)
+    tables: list[DataTable] = field(default_factory=list)
+    pieces: list[CurvePiece] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
-def locate(options: TableOptions, layout: Layout, notes: list[str]) -> Wanted:
+def locate(options: TableOptions, layout: TableLayout, notes: list[str]) -> KeptColumns:
     plan = plan_of(layout, options, notes)
     numbers = {h.index for pair in plan.pairs for h in (pair.seebeck, *pair.temperatures)}
-    width = max(len(layout.headings), *(len(cells) for _, cells in layout.sample))
-    return Wanted(numbers, range(width))
+    return KeptColumns(numbers, range(layout.widest))
 
 
-def read_block(options: TableOptions, block: Block) -> Reading:
+def read_block(options: TableOptions, block: RowBlock) -> BlockCurves:
     plan = plan_of(block.layout, options, [])
-    reading = Reading(*select(block, plan.labels, options))
-    block, empty, seen = reading.block, [], list[Table]()
+    reading = BlockCurves(*select(block, plan.labels, options))
     used = {h.index for p in plan.pairs for h in (p.seebeck, *p.temperatures, p.spread) if h}
-    for pair, mark in zip(plan.pairs, _names(block, plan.pairs), strict=True):
-        try:
-            table, share = _table(block, plan, pair, options, used)
-        except NotThisTableError:
-            if len(plan.pairs) == 1:
-                raise
-            empty.append(describe(pair.seebeck))
-            continue
-        if not (seen and _is_the_same(seen[-1], table)):
-            _add_pieces(reading, table, (mark,) * bool(mark), used, share, pair.seebeck.index)
-        seen = [table]
-    if not reading.pieces:
-        raise NotThisTableError(f"{block.name} has no usable row")
-    if empty:
+    tables = _tables(reading, plan, options, used)
+    pairs = [pair for pair, _ in tables]
+    for (pair, table), name in zip(tables, _names(reading.block, pairs), strict=True):
+        if table:
+            others = _columns_that_could_tell(reading.block, table, used)
+            reading.pieces += _pieces(reading.block, table, pair, name, others)
+            reading.tables.append(table)
+            reading.origins = {**table.origins, **reading.origins}
+            reading.notes += table.notes
+    if empty := [describe(pair.seebeck) for pair, table in tables if not table]:
         reading.notes.append(f"{block.name}: no point is in {listing(empty)}.")
-    if len(plan.pairs) > 1:
-        reading.origins["seebeck"] = listing(describe(pair.seebeck) for pair in plan.pairs)
+    if len(pairs) > 1:
+        reading.origins["seebeck"] = listing(describe(pair.seebeck) for pair in pairs)
     return reading
 
 
+def _tables(
+    reading: BlockCurves, plan: CurveColumns, options: TableOptions, used: set[int]
+) -> list[tuple[CurvePair, DataTable | None]]:
+    """Each pair with its rows, if it has any. A copy of a curve in another unit is dropped."""
+    tables: list[tuple[CurvePair, DataTable | None]] = []
+    for pair in plan.pairs:
+        try:
+            table = _table(reading.block, plan, pair, options, used)
+        except NotThisTableError:
+            if len(plan.pairs) == 1:
+                raise
+            tables.append((pair, None))
+            continue
+        if not any(other and _is_copy(other, table) for _, other in tables[-_MOST_USED:]):
+            tables.append((pair, table))
+    if not any(table for _, table in tables):
+        raise NotThisTableError(f"{reading.block.name} has no usable row")
+    return tables
+
+
 def _table(
-    block: Block, plan: Plan, pair: Pair, options: TableOptions, used: set[int]
-) -> tuple[Table, Array | float]:
-    """The pair's rows, and the factor that makes its spread a standard uncertainty."""
+    block: RowBlock, plan: CurveColumns, pair: CurvePair, options: TableOptions, used: set[int]
+) -> DataTable:
     found = {"seebeck": _unnumbered(pair.seebeck), **plan.labels}
-    columns, spread = list(words.COLUMNS), pair.spread
-    is_share = bool(spread and spread.has_unit_of("1"))
-    if spread:
-        found[words.SPREAD.role] = spread
-        share = replace(words.SPREAD, kind="1", unit_of="")
-        columns = [share if is_share and c is words.SPREAD else c for c in columns]
+    if pair.spread:
+        found[words.SPREAD.role] = pair.spread
+    columns = words.COLUMNS_WITH_SHARE if pair.spread_is_share else words.COLUMNS
     if len(plan.pairs) > 1:  # a curve may be shorter than its neighbours
         rows = [row for row, cell in enumerate(block.cells[pair.seebeck.index]) if cell]
         indices = {heading.index for heading in (*found.values(), *pair.temperatures)}
         block = block.subset(rows, indices if len(block.cells) > 50 else None)
-    stated = [h for h in pair.temperatures if h.written_unit(TEMPERATURE)]
-    tables = []
-    for heading in (stated or pair.temperatures)[:6]:
-        parts = seebeck_rows(block, found | {"temperature": _unnumbered(heading)}, used)
-        tables.append(joined([table_of(part, columns, roles, options) for part, roles in parts]))
-    if not all(_agree(tables[0], other) for other in tables[1:]) or 0 < len(stated) < len(
-        pair.temperatures
-    ):
-        only(block.name, words.TEMPERATURE_COLUMN, list(pair.temperatures))
-    table = tables[0]
-    factor = np.abs(table.numbers("seebeck")) if is_share else 1.0
-    if spread and words.is_expanded(spread):
-        table.notes.append(f"{block.name}: {describe(spread)} was taken as expanded, with k = 2.")
-        factor = factor / 2
-    return table, factor
+
+    def against(temperature: Heading) -> DataTable:
+        parts = seebeck_rows(block, found | {"temperature": _unnumbered(temperature)}, used)
+        return joined([table_of(part, columns, roles, options) for part, roles in parts])
+
+    stated = [h for h in pair.temperatures if h.written_unit(TEMPERATURE)] or pair.temperatures
+    table, *others = map(against, stated[:6])
+    if len(stated) < len(pair.temperatures) or not all(_agree(table, other) for other in others):
+        raise rivalry(block.name, "temperature", pair.temperatures)
+    return table
 
 
 def _unnumbered(heading: Heading) -> Heading:
@@ -130,25 +140,40 @@ def _unnumbered(heading: Heading) -> Heading:
     return replace(heading, text=stem) if is_copy else heading
 
 
-def _agree(one: Table, other: Table) -> bool:
+def _agree(one: DataTable, other: DataTable) -> bool:
     kelvins = one.numbers("temperature"), other.numbers("temperature")
     return one.rows == other.rows and np.allclose(*kelvins, rtol=0, atol=_SAME_KELVIN)
 
 
-def _is_the_same(one: Table, other: Table) -> bool:
+def _is_copy(one: DataTable, other: DataTable) -> bool:
     """One curve, given again in another unit."""
     units = {table.origins["seebeck"].rpartition(" in ")[2] for table in (one, other)}
-    values = one.numbers("seebeck"), other.numbers("seebeck")
-    return len(units) > 1 and _agree(one, other) and np.allclose(*values, rtol=5e-3, atol=0)
+    if len(units) < 2 or len(one) != len(other):
+        return False
+    kelvins, values = (
+        [t.numbers(role) for t in (one, other)] for role in ("temperature", "seebeck")
+    )
+    is_alike = np.allclose(values[0], values[1], rtol=5e-3, atol=0)
+    return is_alike and np.allclose(kelvins[0], kelvins[1], rtol=0, atol=_SAME_KELVIN)
 
 
-def _names(block: Block, pairs: list[Pair]) -> list[str]:
+def without_copies(readings: list[BlockCurves]) -> list[BlockCurves]:
+    """A block may give the one above it again, in another unit."""
+    below = [this for above, this in pairwise(readings) if not _repeats(above, this)]
+    return [readings[0], *below]
+
+
+def _repeats(one: BlockCurves, other: BlockCurves) -> bool:
+    return len(one.tables) == len(other.tables) and all(map(_is_copy, one.tables, other.tables))
+
+
+def _names(block: RowBlock, pairs: list[CurvePair]) -> list[str]:
     """Of curves side by side: from the first row of their headings in which they differ."""
     if len(pairs) == 1:
         return [""]
     starts = {pair.temperatures[0].index for pair in pairs}
 
-    def written(cells: list[str], pair: Pair) -> str:
+    def written(cells: list[str], pair: CurvePair) -> str:
         own, near = pair.seebeck.index, pair.temperatures[0].index
         places = [own, near] if len(pairs) == len(starts) else [own]
         return next((plain(cells[n]) for n in places if n < len(cells) and cells[n]), "")
@@ -165,69 +190,53 @@ def _names(block: Block, pairs: list[Pair]) -> list[str]:
     return numbers
 
 
-def _add_pieces(
-    reading: Reading,
-    table: Table,
-    marks: tuple[str, ...],
-    used: set[int],
-    factor: Array | float,
-    column: int,
-) -> None:
-    block, notes = reading.block, table.notes
-    labels = {
-        role: ["" if cell.casefold() in _NO_LABEL else cell for cell in table.text(role)]
-        for role in LABELS
-        if role in table
-    }
-    labels = {role: cells for role, cells in labels.items() if any(cells)}
-    rows = completed(table, labels, notes)
-    spread = np.abs(table.numbers("u_seebeck")) if "u_seebeck" in table else np.nan
-    values = table.numbers("temperature"), table.numbers("seebeck"), spread * factor
-    points = np.column_stack(np.broadcast_arrays(*values))[rows]
-    lines = [table.rows[row] for row in rows]
-    labels = {role: [cells[row] for row in rows] for role, cells in labels.items()}
-    titles: list[tuple[str, ...]] = [()] * len(rows)
+def _pieces(
+    block: RowBlock, table: DataTable, pair: CurvePair, name: str, others: list[Heading]
+) -> Iterator[CurvePiece]:
+    """The table's rows, parted by their labels, by their titles, and then by other columns."""
+    rows, labels = _labelled_rows(table)
+    lines, points = np.array(table.rows)[rows], _points(table, pair)[rows]
     keys = list(map(spelt_alike, labels.values()))
-    # Where labels tell the sets apart, an empty line between them says nothing new.
-    if not any(len(set(cells)) > 1 for cells in keys):
-        titles = stacked_titles(block, lines, points[:, 0])
-    elif any(gap.title and gap.headed for gap in block.breaks.values()):
-        titled = {line: gap for line, gap in block.breaks.items() if gap.title and gap.headed}
-        titles = stacked_titles(replace(block, breaks=titled), lines, points[:, 0])
+    titles = titles_of(block, lines.tolist(), points[:, 0], keys)
     groups = numbered(zip(titles, *keys, strict=True))
-    places = np.searchsorted(block.lines, lines).tolist()
-    others = {
-        heading: [block.cells[heading.index][place] for place in places]
-        for heading in block.layout.headings * ("dataset" not in labels and len(used) < 20)
-        if heading.index in block.cells.keys() - used and _could_tell(heading, table)
-    }
-    telling: list[list[str]] = []
-    while others and len(telling) < _MOST_TELLING:
-        if (heading := telling_column(others, groups, points[:, 0], points[:, 1])) is None:
-            break
-        telling.append(cells := others.pop(heading))
-        groups = numbered(zip(groups.tolist(), spelt_alike(cells), strict=True))
-        notes.append(f"{block.name}: {describe(heading)} tells its curves apart.")
+    groups, telling = split_further(block, lines, others, groups, points, table.notes)
     for group in members(groups):
         first = group[0]
-        if not labels and not block.layout.grid.labels.get("sample"):
-            _note_restart(block.name, [lines[row] for row in group], points[group, 0], notes)
+        if not (labels or block.layout.grid.labels.get("sample")):
+            note_restart(block.name, lines[group].tolist(), points[group, 0], table.notes)
         own = {role: cells[first] for role, cells in labels.items()}
-        named = (*marks, *(cells[first] for cells in telling))
-        numbers = np.array([lines[row] for row in group], dtype=float)
-        reading.pieces.append(Piece(own, named, titles[first], numbers, points[group], column))
-    reading.origins = {**table.origins, **reading.origins}
-    reading.notes += notes
-
-
-def _note_restart(name: str, lines: list[int], kelvin: Array, notes: list[str]) -> None:
-    if at := restart(kelvin):
-        notes.append(
-            f"{name}: the temperature starts over at row {lines[at]}, within one curve. If "
-            "another sample begins there, put an empty line before it."
+        marks = [cells[first] for cells in telling]
+        marks = [name, *marks] if name else marks
+        yield CurvePiece(
+            own, tuple(marks), titles[first], lines[group], points[group], pair.seebeck.index
         )
 
 
-def _could_tell(heading: Heading, table: Table) -> bool:
-    has_role = any(place.startswith(describe(heading)) for place in table.origins.values())
-    return not (has_role or words.is_talk(heading))
+def _labelled_rows(table: DataTable) -> tuple[list[int], dict[str, list[str]]]:
+    """The rows that can be placed, and by role their labels."""
+    labels = {}
+    for role in LABELS:
+        cells = ["" if cell.casefold() in _NO_LABEL else cell for cell in table.text_or_blank(role)]
+        if any(cells):
+            labels[role] = cells
+    rows = completed(table, labels, table.notes)
+    return rows, {role: [cells[row] for row in rows] for role, cells in labels.items()}
+
+
+def _points(table: DataTable, pair: CurvePair) -> Array:
+    """Rows of temperature, Seebeck coefficient and standard uncertainty."""
+    seebeck, spread = table.numbers("seebeck"), np.full(len(table), np.nan)
+    if pair.spread and "u_seebeck" in table:
+        spread = np.abs(table.numbers("u_seebeck") * (seebeck if pair.spread_is_share else 1.0))
+        if words.is_expanded(pair.spread):
+            spread /= 2
+            place = describe(pair.spread)
+            table.notes.append(f"{table.name}: {place} was taken as expanded, with k = 2.")
+    return np.column_stack([table.numbers("temperature"), seebeck, spread])
+
+
+def _columns_that_could_tell(block: RowBlock, table: DataTable, used: set[int]) -> list[Heading]:
+    """Those with no role, unless a column already names the data sets."""
+    if any(table.text_or_blank("dataset")) or len(used) >= _MOST_USED:
+        return []
+    return [h for h in table.unused if h.index in block.cells.keys() - used and not is_talk(h)]

@@ -1,10 +1,12 @@
 """The words by which people head Seebeck data, and the other things that stand beside them."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 
 from bench.tables import Column
 from bench.tables.headings import Heading, key, plain
+from bench.tables.names import MATERIALS, SAMPLES
 from metrology.units import TEMPERATURE
 
 _TEMPERATURES = (
@@ -17,21 +19,13 @@ _TEMPERATURES = (
 _SEEBECKS = (
     *("s", "alpha", "α", "seebeck*", "thermopower*", "thermoelectric power", "tep"),
     *("seebeck coefficient", "seebeck coeff", "seebeck coef", "absolute seebeck coefficient"),
-    *("absolute seebeck", "seebeck koeffizient", "seebeck koeff", "thermokraft*"),
+    *("absolute seebeck", "seeb", "seebeck koeffizient", "seebeck koeff", "thermokraft*"),
     *("塞贝克系数*", "赛贝克系数*", "泽贝克系数*", "塞貝克係數*", "塞贝克", "seebeck系数"),
     *("热电势率", "温差电动势率", "ゼーベック係数*", "ゼーベック", "seebeck係数", "熱電能"),
 )
 _SPREADS = ("seebeck std dev", "seebeck std", "seebeck sd")
 _DATASETS = ("dataset id", "set", "curve", "curve id", "run", "series", "messreihe", "datensatz")
 _LABS = ("laboratory", "lab id", "participant", "institute", "labor", "实验室", "機関", "研究室")
-_SAMPLES = (
-    *("sample id", "sample name", "sample no", "specimen", "probe", "probenname"),
-    *("样品", "样品名称", "样品编号", "试样", "樣品", "試料", "試料名", "サンプル"),
-)
-_MATERIALS = (
-    *("composition", "formula", "chemical formula", "compound", "werkstoff", "zusammensetzung"),
-    *("材料", "成分", "化学式", "组成", "組成"),
-)
 
 TEMPERATURE_COLUMN = Column("temperature", TEMPERATURE, _TEMPERATURES, lenient=True)
 SEEBECK = Column("seebeck", "V/K", _SEEBECKS, lenient=True)
@@ -41,11 +35,13 @@ SPREAD = Column(
 LABEL_COLUMNS = (
     Column("dataset", None, _DATASETS, required=False),
     Column("lab", None, _LABS, required=False),
-    Column("sample", None, _SAMPLES, required=False),
+    Column("sample", None, SAMPLES, required=False),
     Column("technique", None, ("method", "methode", "verfahren", "方法", "測定法"), required=False),
-    Column("material", None, _MATERIALS, required=False),
+    Column("material", None, MATERIALS, required=False),
 )
 COLUMNS = (TEMPERATURE_COLUMN, SEEBECK, SPREAD, *LABEL_COLUMNS)
+COLUMNS_WITH_SHARE = (*COLUMNS[:2], replace(SPREAD, kind="1", unit_of=""), *LABEL_COLUMNS)
+"""For a spread in %."""
 
 _OTHER_PROPERTY = re.compile(
     r"^(?:rho|ρ|sigma|σ|kappa|κ|lambda|λ|zt|pf|cp|[rkzuvinp]|k(?:tot|el?|l|lat)|time|zeit|date)$"
@@ -64,10 +60,6 @@ _UNCERTAINTY = re.compile(
 _EXPANDED = re.compile(r"^U(?:$|[\W_\d])|(?i:expanded|erweitert|k ?= ?2|95|扩展|拡張)")
 _SEEBECK_WORD = re.compile(r"seebeck|thermopower|thermokraft|贝克|貝克|ゼーベック")
 _RELATIVE = re.compile(r"\b(?:rel|relativ\w*|vs|uncorrected)\b|相对|相対")
-_TALK = re.compile(
-    r"comment|note|remark|status|flag|date|time|direction|sweep|mode|unit|range|state|polarity"
-    r"|kommentar|bemerkung|datum|zeit|richtung|einheit|备注|備考|时间|時刻|日期|日付|单位|単位"
-)
 VALUE = re.compile(r"^(?:y|.*value|val|.*wert|数值|値|数値)$")
 NUMBER = re.compile(r"id$|^n[or]$|number|nummer|batch|编号|番号")
 PROPERTY = re.compile(r"prop|quantity|variable|parameter|tepname|eigenschaft|grösse|性质|物性|特性")
@@ -82,7 +74,7 @@ def is_other_property(name: str) -> bool:
     """Whether it names a quantity that is measured beside the Seebeck coefficient."""
     stem = Heading(0, plain(name[:120])).name
     first = re.split(r"[\s_/]", stem)[0]
-    names = [key(stem), key(first) * (len(first) > 1)]
+    names = [key(stem), key(first)] if len(first) > 1 else [key(stem)]
     return any(map(_OTHER_PROPERTY.search, names)) and not _SEEBECK_WORD.search(names[0])
 
 
@@ -114,8 +106,3 @@ def is_expanded(heading: Heading) -> bool:
 
 def is_relative(heading: Heading) -> bool:
     return bool(_RELATIVE.search(_words(heading.text)))
-
-
-def is_talk(heading: Heading) -> bool:
-    """A column that remarks on a reading, and names no sample."""
-    return bool(_TALK.search(key(heading.text)))

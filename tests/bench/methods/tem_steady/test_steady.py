@@ -118,3 +118,46 @@ def test_several_modules_in_one_table_are_not_fitted_as_one(tmp_path):
     with pytest.raises(InputError, match=r"several modules.*--where 'module=A'"):
         count()
     assert (count(module="A"), count(module="A|B")) == (3, 6)
+
+
+def test_a_delta_t_that_is_written_once_holds_for_its_load_curve(tmp_path):
+    run = analysed(tmp_path, "delta-t-written-once.csv")
+    assert values(run.results.summary) == pytest.approx({"resistance": 2, "seebeck": 0.05}, 2e-3)
+    assert run.values("delta_t") == pytest.approx([20, 30, 40, 50])
+
+
+def test_a_column_that_is_not_needed_needs_no_unit(tmp_path):
+    summary = analysed(tmp_path, "spare-delta-t-column.csv").results.summary
+    assert values(summary) == pytest.approx({"seebeck": 0.05}, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "load-curve-no-temperatures.csv",
+        "U (V),I (mA),P (W),T amb (°C)\n1.2,0,0,20\n0.9,-100,0.09,20\n0.3,-300,0.09,20\n",
+        "RL (Ω),U (V)\n1,0.3\n3,0.6\n9,0.9\n",
+    ],
+)
+def test_a_load_curve_with_no_temperatures(tmp_path, table):
+    right = {"open_circuit_voltage": 1.2, "resistance": 3, "max_power": 0.12}
+    assert values(analysed(tmp_path, table).results.summary) == pytest.approx(right, rel=4e-3)
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("U (V),I (A)\n1,0.5\n2.1,1\n3.1,1.5\n", "A driven module needs them"),
+        ("U (V),I (A)\n1,0\n0.8,0.1\n0.6,0.2\n2,0\n1.8,0.1\n1.6,0.2\n", "one load curve"),
+        ("U (V),I (A),T1,T2\n1,0,9,2\n0.8,0.1,9,2\n0.6,0.2,9,2\n", "no column for t_hot, t_cold"),
+        ("U (V),I (A),Th (K)\n1,0,9\n0.8,0.1,9\n0.6,0.2,9\n", "no column for t_cold"),
+    ],
+)
+def test_other_rows_need_their_temperatures(tmp_path, table, cause):
+    with pytest.raises((AnalysisError, InputError), match=cause):
+        analysed(tmp_path, table)
+
+
+def test_a_module_that_settles_at_one_current_gives_no_alpha(tmp_path):
+    with pytest.raises(AnalysisError, match=r"settling at one current.*switched off"):
+        analysed(tmp_path, "warm-up-at-one-current.csv")
