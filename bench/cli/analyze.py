@@ -5,7 +5,19 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bench.cli.options import Bench, Cells, HeadingRow, Sheet, Columns, Decimal, Encoding, Out, Units, Where, table_options
+from bench.cli.options import (
+    Bench,
+    Cells,
+    Columns,
+    Decimal,
+    Encoding,
+    HeadingRow,
+    Out,
+    Sheet,
+    Units,
+    Where,
+    table_options,
+)
 
 
 def analyze(

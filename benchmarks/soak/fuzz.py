@@ -26,12 +26,13 @@ from bench.config.recipe_file import parse_recipe
 from bench.files.document import read_document
 from bench.methods.consensus.gather import gather
 from bench.methods.contract import RawTable
+from bench.methods.seebeck import table as seebeck_table
 from bench.methods.tem_steady.table import read_points
 from bench.tables import TableOptions
 from metrology.errors import ThermobenchError
 from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady
 from metrology.units import TEMPERATURE, find_column_unit, parse_quantity
-from tests.bench.tables import test_curves, test_formats, test_layouts
+from tests.bench.tables import test_curves, test_formats, test_layouts, test_raw_tables
 from tests.support import ROOT
 
 MEMORY, HANG = 2 * 2**30, 10.0  # bytes; seconds of processor time for one input
@@ -39,7 +40,19 @@ PIECES = [
     *b"\n \n\n , ; \t | \" ' # - . ( ) [ ] { } : \\ % / * & ! \0 \xff \xc3 \r 0 1 e".split(b" "),
     *("T (K)", "S (uV/K)", "-S", "X,Y", "value", "unit", "property", "alpha", "rho", "Mean"),
     *("sample", "u [%]", "1e308", "1e-320", "nan", "#DIV/0!", "²", "٣", "温度", "±", "°F", " "),
-    *("[Data]", "***End_of_Header***", "sep=;", "X_Value", "I [A]", "dT [K]", "Voc [V]", "RL [Ω]"),
+    *(
+        "12:00:00",
+        "VDC",
+        "Sample B",
+        "[Data]",
+        "***End_of_Header***",
+        "sep=;",
+        "X_Value",
+        "I [A]",
+        "dT [K]",
+        "Voc [V]",
+        "RL [Ω]",
+    ),
     *("..", " step ", "{from: 1 K, to: 9 K, step: 1 K}", "points: ", "dBm", "&a ", "*a", "<<: "),
     *('"C:\\Lab\\"', '"\\U99999999"', " #17", "!!set ", "? ", "- ", "1,5", "\u2028", "\ufeff"),
 ]
@@ -53,6 +66,13 @@ OPTIONS = [
     TableOptions({"temperature": "3", "u_seebeck": "4"}, shared=True),
     TableOptions(where={"1": "A"}, encoding="gbk"),
     TableOptions(where={"dataset": "B", "sheet": "a"}, shared=True),
+    TableOptions({"seebeck": "-2"}, heading_row=2),
+    TableOptions(cells="B2:F9"),
+]
+RAW_OPTIONS = [
+    *[TableOptions()] * 6,
+    TableOptions({"voltage": "-3"}, where={"title": "Sample A"}),
+    TableOptions(heading_row=1, cells="3:12"),
 ]
 
 
@@ -106,9 +126,14 @@ def curves(path, rng):
 
 
 def steady(path, rng):
-    columns, _ = read_points(RawTable(path, TableOptions()), False)
+    columns, _ = read_points(RawTable(path, rng.choice(RAW_OPTIONS)), False)
     if rng.random() < 0.3:
         analyse_steady(SteadyPoints(**columns), Tolerances(temperature=0.1), 1000)
+
+
+def sweeps(path, rng):
+    records, _ = seebeck_table.read(RawTable(path, rng.choice(RAW_OPTIONS)), [300.0])
+    assert len({(record.step, record.kind) for record in records}) == len(records)
 
 
 def settings(path, rng):
@@ -137,10 +162,12 @@ def targets():
     tables = [each if isinstance(each, bytes) else each.encode() for each in typed]
     tables += [(data / "examples" / "ppms-tto.dat").read_bytes()]
     tables += [b"T (K),S (uV/K),,ZT,\n,A,B,A,B\n300,101,90,1,2\n350,111,95,1,2\n"]
+    raw = [table.encode() for table in test_raw_tables.ONE_SWEEP.values() if "\n" in table]
     yaml = [path.read_bytes() for path in sorted((ROOT / "config").glob("*/*.yaml"))]
     return {
         "curves": (600, curves, mutated, texts + tables),
-        "steady": (100, steady, mutated, [text for text in texts if text.startswith(b"U [V]")]),
+        "steady": (150, steady, mutated, [t for t in texts if re.match(rb".*[\[(]V[\])]", t)]),
+        "sweeps": (200, sweeps, mutated, raw + [text for text in texts if b"t_hot" in text]),
         "xlsx": (15, curves, mutated_inside, books),
         "xls, ods, tdms": (5, curves, mutated_inside, foreign),
         "yaml": (80, settings, mutated, yaml),

@@ -328,7 +328,7 @@ def test_workbooks_that_hold_more_than_the_table(read, name, words, right):
     "text",
     [
         "L,6.1,,T,S\nd,2,,K,uV/K\n,,,300,101\n,,,350,111",
-        "T/K,S/uV/K,density,6.5\n300,101,Cp,0.2\n350,111",
+        "T/K,S/uV/K,density,6.5\n300,101,Cp,0.2\n350,111\n",
         "T,S,,T,295\n[K],[uV/K]\n" + ROWS_A,
         "T (K),sbk (uV/K)\n" + ROWS_A + "\nT,alpha,k\n1,2,3\n4,5,6\n7,8,9",
         HEAD + ROWS_A + "\nT,alpha,k\n1,2,3\n4,5,6\n7,8,9",

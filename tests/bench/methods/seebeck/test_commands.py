@@ -69,7 +69,7 @@ def test_the_example_table(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [(("voltage [V]", "x [V]"), "no column for the voltage"), (("t_hot", "x"), "needs t_hot")],
+    [(("voltage [V]", "x [V]"), "--column voltage="), (("t_hot", "x"), "--column t_hot=")],
 )
 def test_a_table_that_lacks_a_column_is_refused(tmp_path, capsys, change, cause):
     assert analyse(tmp_path, edited(TABLE, change)) == 2
