@@ -81,6 +81,11 @@ class Thermostat(Source):
     def limits(self) -> tuple[float, float]:
         """Lowest and highest set point that the bench file allows."""
 
+    @property
+    def endurance(self) -> int | None:
+        """How many set points it survives in its life, if it keeps each in memory that wears."""
+        return None
+
     @abstractmethod
     def set_temperature(self, kelvin: float) -> None:
         """Run, and hold this temperature."""

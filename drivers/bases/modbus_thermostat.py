@@ -44,8 +44,7 @@ class ModbusThermostat(Thermostat):
     def __init__(self, name: str, settings: ModbusThermostatSettings, ports: Ports) -> None:
         super().__init__(name, settings, ports)
         self._map = settings.registers
-        probes = [(self._map.actual_state, 1), (self._map.temperature, 2)]
-        self._link = ModbusLink(name, settings, ports, probes)
+        self._link = ModbusLink(name, settings, ports, self._map)
         self._lock = threading.RLock()
         self._target: float | None = None
 

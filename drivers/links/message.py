@@ -39,6 +39,10 @@ class MessageLink:
         self._unfinished_work = 0.0
         self.on_gpib = settings.address.upper().startswith("GPIB")
         self.trusted = False
+        ends = {"LF": b"\n", "CR": b"\r", None: framing.reply_end}
+        self._on_serial = settings.address.upper().startswith("ASRL")
+        self._reply_end = ends[settings.replies_end_in if self._on_serial else None]
+        self._has_answered = False
 
     def load_library(self) -> None:
         with suppress(UnavailableError):  # opening will say so
@@ -151,6 +155,7 @@ class MessageLink:
             reply = self._transport.read(timeout)
         except OSError as error:
             raise self._failure(f"'{command}'", error) from error
+        self._has_answered = True
         if self._framing.gap:
             self._clock.sleep(self._framing.gap)
         return reply
@@ -166,12 +171,17 @@ class MessageLink:
         if self._settings.adapter:
             where += f" through {self._settings.adapter}"
         cause = "no reply in time" if isinstance(error, TimeoutError) else error.strerror or error
-        return LinkError(
-            self._name, f"{doing} failed at {where} ({cause}); check power, cable and address"
-        )
+        advice = "check power, cable and address"
+        awaits_line_feed = self._on_serial and self._reply_end == b"\n"
+        if isinstance(error, TimeoutError) and awaits_line_feed and not self._has_answered:
+            advice = (
+                "if its replies end in CR alone, as a Keithley's do when shipped, write "
+                "'replies_end_in: CR'; or else check power, cable, address and 'line'"
+            )
+        return LinkError(self._name, f"{doing} failed at {where} ({cause}); {advice}")
 
     def _real_transport(self) -> Transport:
         s = self._settings
         if s.adapter:
             return PrologixTransport(s, self._framing)
-        return VisaTransport(s.address, s.visa, s.line, self._framing.reply_end, s.timeout)
+        return VisaTransport(s.address, s.visa, s.line, self._reply_end, s.timeout)

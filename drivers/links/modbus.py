@@ -1,4 +1,4 @@
-"""Holding registers over Modbus TCP or RTU, through pymodbus."""
+"""Registers and bits over Modbus TCP, RTU or ASCII, through pymodbus."""
 
 import logging
 import re
@@ -17,9 +17,9 @@ _MODBUS_PORT = 502
 
 
 class ModbusSettings(InstrumentSettings):
-    protocol: Literal["tcp", "rtu"]
+    protocol: Literal["tcp", "rtu", "ascii"]
     address: str = Field(min_length=1)
-    """`host:port` for TCP; for RTU a serial port, or `socket://host:port`."""
+    """`host:port` for TCP; otherwise a serial port, or `socket://host:port`."""
     unit: int = Field(ge=0, le=255)
     line: SerialLine = SerialLine()
     timeout: Duration = Field(default=3.0, gt=0, le=300)
@@ -39,7 +39,7 @@ class ModbusSettings(InstrumentSettings):
         return host, int(port or _MODBUS_PORT)
 
     def resources(self) -> tuple[str, ...]:
-        if self.protocol == "rtu":
+        if self.protocol != "tcp":
             return (self.address,)
         host, port = self.host_and_port
         return (f"{host.lower()}:{port}/{self.unit}",)
@@ -58,18 +58,25 @@ class Registers(Protocol):
 
     def write(self, address: int, words: Sequence[int]) -> None: ...
 
+    def write_word(self, address: int, word: int) -> None: ...
+
+    def read_bit(self, address: int) -> int: ...
+
+    def write_bit(self, address: int, bit: int) -> None: ...
+
     def close(self) -> None:
         """Never raises, open or not."""
 
 
 class ModbusTransport:
-    """Functions 3 and 16, with no silent retry. Building it opens nothing."""
+    """Functions 2, 3, 5, 6 and 16, with no silent retry. Building it opens nothing."""
 
     def __init__(self, settings: ModbusSettings) -> None:
         self._settings = settings
         self._client: Any = None
 
     def open(self) -> None:
+        from pymodbus import FramerType
         from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
         # It would print, with a dump of its frames, each failure that we go on to report.
@@ -82,6 +89,7 @@ class ModbusTransport:
         else:
             self._client = ModbusSerialClient(
                 s.address,
+                framer=FramerType.ASCII if s.protocol == "ascii" else FramerType.RTU,
                 baudrate=s.line.baud,
                 bytesize=s.line.data_bits,
                 parity=s.line.parity[0].upper(),
@@ -101,6 +109,22 @@ class ModbusTransport:
     def write(self, address: int, words: Sequence[int]) -> None:
         reply = self._execute(16, self._client.write_registers, address, values=list(words))
         if (reply.address, reply.count) != (address, len(words)):
+            raise OSError("another write was acknowledged")
+
+    def write_word(self, address: int, word: int) -> None:
+        reply = self._execute(6, self._client.write_register, address, value=word)
+        if (reply.address, reply.registers) != (address, [word]):
+            raise OSError("another write was acknowledged")
+
+    def read_bit(self, address: int) -> int:
+        bits = self._execute(2, self._client.read_discrete_inputs, address, count=1).bits
+        if not bits:
+            raise OSError("no bit came")
+        return int(bits[0])
+
+    def write_bit(self, address: int, bit: int) -> None:
+        reply = self._execute(5, self._client.write_coil, address, value=bool(bit))
+        if (reply.address, reply.bits[:1]) != (address, [bool(bit)]):
             raise OSError("another write was acknowledged")
 
     def close(self) -> None:

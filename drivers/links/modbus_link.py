@@ -6,6 +6,7 @@ from typing import TypeVar
 from drivers.errors import LinkError, SetupError
 from drivers.instrument import Ports
 from drivers.links.modbus import ModbusSettings, ModbusTransport, RefusedError, Registers
+from drivers.links.register_map import RegisterMap
 
 T = TypeVar("T")
 _LASTING_REFUSALS = {1: "illegal function", 2: "illegal address", 3: "illegal value"}
@@ -14,25 +15,34 @@ _LASTING_REFUSALS = {1: "illegal function", 2: "illegal address", 3: "illegal va
 class ModbusLink:
     """The caller does the locking.
 
-    An RTU reply does not say which request it answers. `probes` are two reads, as address and
-    count, of different lengths: if replies are one behind, the second cannot succeed.
+    A reply on a serial line does not say which request it answers. So a new link begins with two
+    reads of different lengths: if replies are one behind, the second cannot succeed.
     """
 
     def __init__(
-        self, name: str, settings: ModbusSettings, ports: Ports, probes: Sequence[tuple[int, int]]
+        self, name: str, settings: ModbusSettings, ports: Ports, registers: RegisterMap
     ) -> None:
         self._name = name
         self._settings = settings
         self._ports = ports
-        self._probes = probes if settings.protocol == "rtu" else ()
+        self._map = registers
+        probes = [(registers.actual_state, 1), (registers.temperature, 2)]
+        self._probes = [] if settings.protocol == "tcp" else probes
         self._transport: Registers | None = None
         self._trusted = False
 
     def read(self, address: int, count: int) -> list[int]:
+        if address in self._map.bits:
+            return [self._exchange(f"reading bit {address}", lambda t: t.read_bit(address))]
         return self._exchange(f"reading register {address}", lambda t: t.read(address, count))
 
     def write(self, address: int, words: Sequence[int]) -> None:
-        self._exchange(f"writing register {address}", lambda t: t.write(address, words))
+        if address in self._map.bits:
+            self._exchange(f"writing bit {address}", lambda t: t.write_bit(address, words[0]))
+        elif self._map.write_function == 6:
+            self._exchange(f"writing register {address}", lambda t: t.write_word(address, words[0]))
+        else:
+            self._exchange(f"writing register {address}", lambda t: t.write(address, words))
 
     def close(self) -> None:
         self._trusted = False

@@ -30,11 +30,17 @@ class RegisterMap(Settings):
     word_order: Literal["high-first", "low-first"] = "high-first"
     decimals: int = Field(default=1, ge=0, le=2)
     """Of an int16."""
+    bits: tuple[Register, ...] = ()
+    """Those of the addresses that are single bits: read by function 2, and written by 5."""
+    write_function: Annotated[Word, Field(ge=6, le=16)] = 16
+    """Or 6, which writes one register."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.run == self.standby:
             raise SettingError(("run",), "the words for run and standby must differ")
+        if self.write_function != 16 and (self.write_function, self.format) != (6, "int16"):
+            raise SettingError(("write_function",), "it is 16, or 6 for an int16")
         written = [*range(self.set_point, self.set_point + self.width), self.control]
         read = [*range(self.temperature, self.temperature + self.width), *self.alarms]
         for address in written + read:

@@ -35,6 +35,8 @@ class MessageSettings(InstrumentSettings):
     adapter: str = ""
     """The Prologix adapter through which a GPIB address is reached."""
     line: SerialLine = SerialLine()
+    replies_end_in: Literal["LF", "CR"] | None = None
+    """On a serial line, where the panel may have chosen otherwise than the driver expects."""
     timeout: Duration = Field(default=3.0, gt=0, le=300)
     """Allowed for a reply, on top of the time that the work asked for takes."""
 

@@ -88,7 +88,8 @@ class VisaTransport:
             if "no device found" in cause.lower():  # it may yet be plugged in or switched on
                 raise OSError(cause) from error
             if self._address.upper().startswith("USB"):
-                cause += "; install NI-VISA and write 'visa: ni-visa', or else pyusb and libusb"
+                cause += "; install NI-VISA and write 'visa: ni-visa', "
+                cause += "or else libusb, and pyusb by 'pip install thermobench[usb]'"
             raise UnavailableError(f"{self._address} cannot be opened: {cause}") from error
 
     def _clear(self) -> None:

@@ -1,6 +1,6 @@
-"""A panel-mounted temperature controller on Modbus, such as the Eurotherm 3200 series."""
+"""A panel-mounted temperature controller on Modbus, such as a Eurotherm 3200 or Omega CN7500."""
 
-from typing import Any
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -11,10 +11,12 @@ from drivers.bases.thermostat import ControllerSettings
 from drivers.errors import InstrumentError, ReadingError, SetupError
 from drivers.instrument import Identity
 from drivers.links.register_map import Register, RegisterMap
+from metrology.settings import SettingError
 
 PRESETS = {
     "eurotherm-3200": {
         "model": "Eurotherm 3200",
+        "endurance": 100_000,
         "registers": {
             "temperature": 1,
             "set_point": 2,
@@ -30,7 +32,24 @@ PRESETS = {
             "in_celsius": {516: 0},
             "decimals_shown": 525,
         },
-    }
+    },
+    "omega-cn7500": {
+        "model": "Omega CN7500",
+        "endurance": 100_000,  # its manual gives none
+        "decimals": 1,
+        "registers": {
+            "temperature": 0x1000,
+            "set_point": 0x1001,
+            "control": 0x0814,
+            "run": 1,
+            "on_run": {0x1005: 0},  # PID, and no programme
+            "before_writing": {0x0810: 1},
+            "output": 0x1012,
+            "in_celsius": {0x0811: 1},
+            "bits": [0x0810, 0x0811, 0x0814],
+            "write_function": 6,
+        },
+    },
 }
 
 
@@ -39,6 +58,8 @@ class ControllerMap(RegisterMap):
     """Words that these registers must hold for the set point to be followed. They are written."""
     on_standby: dict[Register, Register] = Field(default_factory=dict)
     """Written after `standby`."""
+    before_writing: dict[Register, Register] = Field(default_factory=dict)
+    """Words without which it refuses every other write."""
     output: Register | None = None
     """The heater's power, which must be zero in standby."""
     sensor_bits: Register = 0
@@ -55,6 +76,16 @@ class ModbusControllerSettings(ControllerSettings, ModbusThermostatSettings):
     decimals: int = Field(ge=0, le=2)
     """As its display shows them: they scale every temperature."""
     registers: ControllerMap
+    endurance: int | None = Field(default=None, gt=0)
+    """The number of set points that its memory is rated for."""
+    accept_wear: bool = False
+    """Let it serve a method that changes its set point all night."""
+
+    @model_validator(mode="after")
+    def _check_tenths(self) -> Self:
+        if self.preset == "omega-cn7500" and self.decimals != 1:
+            raise SettingError(("decimals",), "a CN7500 counts in tenths, whatever it shows")
+        return self
 
     @model_validator(mode="before")
     @classmethod
@@ -70,6 +101,20 @@ class ModbusController(ModbusThermostat):
     settings_type = ModbusControllerSettings
     settings: ModbusControllerSettings
     plausible = (-273.0, 2400.0)
+    _remarked = False
+
+    @property
+    def endurance(self) -> int | None:
+        return None if self.settings.accept_wear else self.settings.endurance
+
+    def take_warnings(self) -> list[str]:
+        s, remarked, self._remarked = self.settings, self._remarked, True
+        if remarked or s.preset != "eurotherm-3200" or "32" in s.model:
+            return []
+        return [
+            f"the preset's check of the scale holds only for the 3200 series, and a {s.model} may "
+            "count otherwise; compare its temperature and set point with its panel"
+        ]
 
     def connect(self) -> Identity:
         with self._lock:
@@ -107,6 +152,12 @@ class ModbusController(ModbusThermostat):
     def _is_in_standby(self) -> bool:
         output = self.settings.registers.output
         return super()._is_in_standby() and (output is None or self._word(output) == 0)
+
+    def _write(self, address: int, words: list[int]) -> None:
+        for lock, word in self.settings.registers.before_writing.items():
+            if self._word(lock) != word:
+                super()._write(lock, [word])
+        super()._write(address, words)
 
     def _ensure(self, address: int, word: int) -> None:
         if self._word(address) != word:

@@ -16,6 +16,7 @@ NO_SELF_CALIBRATION = (
     "it is left out, as it moves the board's output and the amplifier has no enable_line. "
     "Switch the amplifier off and self-calibrate in NI MAX before a run"
 )
+_SET_POINTS_A_NIGHT = 1200
 
 
 def check_ranges(rig: TemRig) -> None:
@@ -71,6 +72,13 @@ def foresee(recipe: TemRecipe, rig: TemRig) -> Iterator[Finding]:
     """What the two files show of a run that is within the limits."""
     if recipe.self_calibrate and not rig.amplifier.can_be_disabled:
         yield Finding("self-calibration", "warn", NO_SELF_CALIBRATION)
+    if endurance := rig.chamber.endurance:
+        yield Finding(
+            rig.chamber.name,
+            "fail",
+            f"it would get about {_SET_POINTS_A_NIGHT} set points a night, and its memory is rated "
+            f"for {endurance}: use another chamber, or write 'accept_wear: true' in its entry",
+        )
     t_hot, top = max(recipe.t_cold) + max(recipe.delta_t), rig.chamber_range[1]
     if not recipe.matching.enabled or t_hot <= top + MARGIN:
         return

@@ -46,7 +46,7 @@ class TwinServer:
             return {"visa": "pyvisa-py", "adapter": ""} | self._serve_messages(twin)
         if isinstance(twin, ModbusTwin):
             port = self._listen(partial(talk_modbus, self._clock, twin))
-            scheme = "socket://" if twin.settings.protocol == "rtu" else ""
+            scheme = "" if twin.settings.protocol == "tcp" else "socket://"
             return {"address": f"{scheme}{HOST}:{port}"}
         if isinstance(twin, NiUsb6361Twin):
             address, stop = serve_daqmx(twin, self._clock)

@@ -1,12 +1,14 @@
 """The base of twins that hold Modbus registers, and a connection to one."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from drivers.links.modbus import ModbusSettings
 from sim.twins.bases.linked import LinkedTwin
 
-ILLEGAL_ADDRESS, ILLEGAL_VALUE = 2, 3
+T = TypeVar("T")
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 
 
 class ModbusTwin(LinkedTwin):
@@ -19,6 +21,15 @@ class ModbusTwin(LinkedTwin):
 
     @abstractmethod
     def write(self, address: int, words: Sequence[int]) -> None: ...
+
+    def write_word(self, address: int, word: int) -> None:
+        self.write(address, [word])
+
+    def read_bit(self, address: int) -> int:
+        return self.read(address, 1)[0]
+
+    def write_bit(self, address: int, bit: int) -> None:
+        self.write(address, [bit])
 
     def transport(self) -> "TwinRegisters":
         return TwinRegisters(self)
@@ -34,20 +45,27 @@ class TwinRegisters:
         pass
 
     def read(self, address: int, count: int) -> list[int]:
-        self._twin.pass_message()
-        words = self._twin.read(address, count)
-        self._await_reply()
-        return words
+        return self._exchange(lambda: self._twin.read(address, count))
 
     def write(self, address: int, words: Sequence[int]) -> None:
-        self._twin.pass_message()
-        self._twin.write(address, words)
-        self._await_reply()
+        self._exchange(lambda: self._twin.write(address, words))
+
+    def write_word(self, address: int, word: int) -> None:
+        self._exchange(lambda: self._twin.write_word(address, word))
+
+    def read_bit(self, address: int) -> int:
+        return self._exchange(lambda: self._twin.read_bit(address))
+
+    def write_bit(self, address: int, bit: int) -> None:
+        self._exchange(lambda: self._twin.write_bit(address, bit))
 
     def close(self) -> None:
         pass
 
-    def _await_reply(self) -> None:
+    def _exchange(self, request: Callable[[], T]) -> T:
+        self._twin.pass_message()
+        reply = request()
         if self._twin.spoil(b"frame")[0] != b"frame":
             self._twin.world.clock.sleep(self._twin.settings.timeout)
             raise TimeoutError
+        return reply

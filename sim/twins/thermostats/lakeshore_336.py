@@ -25,6 +25,7 @@ _KELVIN, _CELSIUS = 1, 2
 _SENSOR_OVER_RANGE = 128
 _READING = 0.01
 _HOTTEST = 1500.0
+_COMPLIANCE = 35.0  # V
 
 
 @dataclass
@@ -52,6 +53,16 @@ class LakeShore336Twin(ThermostatTwin, ScpiTwin):
     identity = "LSCI,MODEL336,{serial}/#######,2.9"
     names: ClassVar[str] = "ABCD"
     settings: LakeShore336Settings
+    emulating = False
+    """Whether it speaks as a 331, where `RANGE` and `HTRST?` take no output."""
+    unknown: ClassVar[tuple[str, ...]] = ()
+    """Commands that the model lacks."""
+    heater_kind: ClassVar[list[str]] = []
+    """The field that a 335 has first in `HTRSET`."""
+    full_scale = 0.707
+    """Of output 2, in amperes."""
+    gives_volts = False
+    """A 335's output 2 can."""
 
     def __init__(self, name: str, settings: LakeShore336Settings, world: World) -> None:
         self.inputs: dict[str, Callable[[], float]] = {}
@@ -61,6 +72,9 @@ class LakeShore336Twin(ThermostatTwin, ScpiTwin):
         self.units = dict.fromkeys(self.names, _KELVIN)
         self._meter = MeterErrors(name, world)
         self._broken: set[str] = set()
+        self._last_message = -math.inf
+        self.shortest_rest = math.inf
+        """Between two messages so far, in seconds."""
         super().__init__(name, settings, world)
 
     def reset(self) -> None:
@@ -81,6 +95,24 @@ class LakeShore336Twin(ThermostatTwin, ScpiTwin):
         if loop.mode != _CLOSED_LOOP or loop.manual:
             return _HOTTEST
         return loop.set_point(self.world.clock.now())
+
+    @property
+    def second_is_on(self) -> bool:
+        return bool(self.loops[2].range)
+
+    def second_current(self, ohms: float) -> float:
+        """Each range has a tenth of the next one's power."""
+        loop = self.loops[2]
+        share = loop.manual / 100 if loop.mode == _OPEN_LOOP else 1.0
+        amperes = share * self.full_scale * math.sqrt(10.0 ** (loop.range - 3))
+        return min(amperes, _COMPLIANCE / ohms) if loop.range else 0.0
+
+    def respond(self, message: str) -> str | None:
+        now = self.world.clock.now()
+        self.shortest_rest = min(self.shortest_rest, now - self._last_message)
+        reply = super().respond("UNKNOWN" if message.startswith(self.unknown) else message)
+        self._last_message = self.world.clock.now()
+        return reply
 
     def _loop(self, output: str) -> Loop:
         require_legal(output.isdigit() and int(output) in self.loops)
@@ -158,16 +190,31 @@ class LakeShore336Twin(ThermostatTwin, ScpiTwin):
         return f"{loop.set_point(self.world.clock.now()) - self._zero(loop):+.6g}"
 
     @command("RANGE")
-    def _set_range(self, output: str, choice: str) -> None:
-        self._loop(output).range = int(within(choice, 0, 3 if output in "12" else 1))
+    def _set_range(self, output: str, choice: str = "") -> None:
+        if self.emulating:
+            output, choice = "1", output
+        on_or_off = output in "34" or (output == "2" and self.gives_volts)
+        self._loop(output).range = int(within(choice, 0, 1 if on_or_off else 3))
 
     @command("RANGE?")
-    def _tell_range(self, output: str) -> str:
-        return str(self._loop(output).range)
+    def _tell_range(self, output: str = "") -> str:
+        return str(self._loop("1" if self.emulating else output).range)
+
+    @command("HTRSET")
+    def _set_heater(self, output: str, *fields: str) -> None:
+        *kind, _, most, amperes, display = fields
+        require_legal((output, most, display) == ("2", "0", "1") and kind == self.heater_kind)
+        self.sync()
+        self.full_scale, self.gives_volts = within(amperes, 0.1, 1.0), False
+
+    @command("HTR?")
+    def _tell_share(self, output: str) -> str:
+        loop = self._loop(output)
+        return f"{loop.manual if loop.range else 0.0:+.1f}"
 
     @command("HTRST?")
-    def _tell_heater(self, output: str) -> str:
-        self._loop(output)
+    def _tell_heater(self, output: str = "") -> str:
+        self._loop("1" if self.emulating else output)
         return str(int(self.strikes("alarm")))
 
 
@@ -175,3 +222,12 @@ class LakeShore335Twin(LakeShore336Twin):
     served_as = "serial"
     identity = "LSCI,MODEL335,{serial}/#######,1.2"
     names = "AB"
+    heater_kind: ClassVar = ["0"]
+
+    @command("EMUL?")
+    def _tell_emulation(self) -> str:
+        return f"{self.emulating:d},0"
+
+    @command("HTRSET?")
+    def _tell_heater_set_up(self, output: str) -> str:
+        return f"{output == '2' and self.gives_volts:d},1,0,{self.full_scale:+.3f},1"

@@ -1,13 +1,13 @@
-"""The twin of a panel-mounted controller: a Eurotherm 3200, or one that a bench file describes."""
+"""The twin of a panel-mounted controller: a preset's model, or one that a bench file describes."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from drivers.links.modbus import RefusedError
 from drivers.thermostats.modbus_controller import ModbusControllerSettings
 from metrology.units import ZERO_CELSIUS
-from sim.twins.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusTwin
+from sim.twins.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusTwin
 from sim.twins.bases.thermostat import ThermostatTwin
 from sim.world import World
 
@@ -20,15 +20,22 @@ _MANUAL, _REMOTE, _UNITS, _DECIMALS = 273, 276, 516, 525
 _ALARM_1, _IN_MANUAL, _BROKEN_SENSOR = 1, 16, 32
 _HOLDING_OUTPUT = 350
 
+_OMEGA_MEASURED, _OMEGA_SET_POINT, _METHOD, _OMEGA_OUTPUT = 0x1000, 0x1001, 0x1005, 0x1012
+_WRITABLE, _IN_CELSIUS, _RUNNING = 0x0810, 0x0811, 0x0814  # bits
+_PID, _PROGRAMME = 0, 3
+_NO_SENSOR = 0x8003
+_PROGRAMMES_END = 900.0  # K
+
 
 class ModbusControllerTwin(ThermostatTwin, ModbusTwin):
     """It has the registers that the bench file's map names, and keeps them through a power cut."""
 
-    faults = ("alarm", "overload")
+    faults: ClassVar[tuple[str, ...]] = ("alarm", "overload")
     settings: ModbusControllerSettings
 
     def __new__(cls, name: str, settings: ModbusControllerSettings, world: World) -> Any:
-        return super().__new__(Eurotherm3200Twin if settings.preset == "eurotherm-3200" else cls)
+        models = {"eurotherm-3200": Eurotherm3200Twin, "omega-cn7500": OmegaCn7500Twin}
+        return super().__new__(models.get(settings.preset, cls))
 
     def __init__(self, name: str, settings: ModbusControllerSettings, world: World) -> None:
         self.map = settings.registers
@@ -40,7 +47,9 @@ class ModbusControllerTwin(ThermostatTwin, ModbusTwin):
 
     def as_left(self) -> None:
         m = self.map
-        self.words = {address: int(not word) for address, word in m.on_run.items()}
+        self.words = {
+            address: int(not word) for address, word in (m.on_run | m.before_writing).items()
+        }
         self.words |= m.in_celsius | m.on_standby | dict.fromkeys(m.alarms, 0)
         self.words |= {} if m.decimals_shown is None else {m.decimals_shown: m.decimals}
         self.words |= {m.control: m.standby} | dict(enumerate(m.encode(20.0), m.set_point))
@@ -72,7 +81,7 @@ class ModbusControllerTwin(ThermostatTwin, ModbusTwin):
 
     def write(self, address: int, words: Sequence[int]) -> None:
         m = self.map
-        known = address in (m.set_point, m.control, *m.on_run, *m.on_standby)
+        known = address in (m.set_point, m.control, *m.on_run, *m.on_standby, *m.before_writing)
         if not known or len(words) != (m.width if address == m.set_point else 1):
             raise RefusedError(ILLEGAL_ADDRESS)
         self.sync()
@@ -154,3 +163,52 @@ class Eurotherm3200Twin(ModbusControllerTwin):
         since, start = self._ramp_start
         reach = self.words[_RAMP] / 600 * (self.world.clock.now() - since)
         return start + max(-reach, min(reach, self._wanted() - start))
+
+
+class OmegaCn7500Twin(ModbusControllerTwin):
+    """By its manual, whatever the map says."""
+
+    faults = ("overload",)
+
+    def as_left(self) -> None:
+        self.words = {_OMEGA_SET_POINT: 200, _METHOD: _PROGRAMME}
+        self.bits = {_WRITABLE: 0, _IN_CELSIUS: 1, _RUNNING: 0}
+
+    @property
+    def target(self) -> float | None:
+        if not self.bits[_RUNNING]:
+            return None
+        if self.words[_METHOD] != _PID:
+            return _PROGRAMMES_END
+        return (
+            ZERO_CELSIUS
+            + int.from_bytes(self.words[_OMEGA_SET_POINT].to_bytes(2), signed=True) / 10
+        )
+
+    def shown(self) -> dict[int, int]:
+        self.world.clock.sleep(_EXCHANGE)
+        measured = _NO_SENSOR if self.strikes("overload") else round(10 * self.sense()) & 0xFFFF
+        output = _HOLDING_OUTPUT if self.bits[_RUNNING] else 0
+        return self.words | {_OMEGA_MEASURED: measured, _OMEGA_OUTPUT: output}
+
+    def write(self, address: int, words: Sequence[int]) -> None:
+        raise RefusedError(ILLEGAL_FUNCTION)
+
+    def write_word(self, address: int, word: int) -> None:
+        self._store(self.words, address, word)
+
+    def read_bit(self, address: int) -> int:
+        if address not in self.bits:
+            raise RefusedError(ILLEGAL_ADDRESS)
+        return self.bits[address]
+
+    def write_bit(self, address: int, bit: int) -> None:
+        self._store(self.bits, address, bit)
+
+    def _store(self, memory: dict[int, int], address: int, value: int) -> None:
+        if address not in memory:
+            raise RefusedError(ILLEGAL_ADDRESS)
+        if address != _WRITABLE and not self.bits[_WRITABLE]:
+            raise RefusedError(ILLEGAL_VALUE)
+        self.sync()
+        memory[address] = value

@@ -22,7 +22,9 @@ from drivers.instrument import Identity
 from drivers.links.settings import MessageSettings
 from drivers.links.transport import Framing
 from sim.serve.listener import Listener, chunks
-from tests.drivers.support import NAME, Ports
+from sim.twins.meters.keithley_2182a import Keithley2182ATwin
+from tests.drivers.roles.implementations import entry_for
+from tests.drivers.support import NAME, Ports, driver_on, on_twin
 
 SOCKET = "TCPIP0::127.0.0.1::{}::SOCKET"
 SERIAL = "ASRLsocket://127.0.0.1:{}::INSTR"
@@ -296,3 +298,16 @@ def test_usb_tells_a_missing_library_from_a_missing_instrument(
     monkeypatch.setattr(UsbEcho, "failure", ValueError(failure))
     with pytest.raises(error, match=advice):
         usb.connect()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a served serial line is a socket there")
+def test_replies_that_end_in_cr_are_named_and_can_be_accepted(monkeypatch):
+    monkeypatch.setattr(Keithley2182ATwin, "served_as", "serial")
+    monkeypatch.setattr(Keithley2182ATwin, "reply_end", b"\r")
+    with on_twin(entry_for("keithley-2182a") | {"timeout": 0.2}, served=True) as pair:
+        with pytest.raises(LinkError, match="write 'replies_end_in: CR'"):
+            pair.driver.connect()
+        told = pair.entry | {"replies_end_in": "CR", "timeout": 3}
+        with closing(driver_on(told, clock=pair.driver.clock)) as meter:
+            pair.twin.voltage = lambda: 1e-3
+            assert meter.read_voltage().value == pytest.approx(1e-3, abs=1e-6)

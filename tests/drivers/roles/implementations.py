@@ -8,8 +8,8 @@ from bench.config.bundled import bundled_document, bundled_names
 from drivers.catalogue import DRIVERS, driver_class
 from tests.drivers.entries import MANUAL_ENTRIES
 
-MADE_OF_OTHERS = ("source-and-meter", "board-tracer")
-"""These have no link, and their contract is in test_traces_and_loads.py."""
+MADE_OF_OTHERS = ("source-and-meter", "board-tracer", "lakeshore-heater")
+"""These have no link, and are tested with the instruments that they are made of."""
 
 
 @cache

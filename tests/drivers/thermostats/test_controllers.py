@@ -1,14 +1,31 @@
 """The Lake Shore's and the Modbus controller's exchanges, and the traps that their twins hold."""
 
-import pytest
+from copy import deepcopy
 
+import pytest
+import yaml
+
+from bench.config.bench_file import parse_bench
+from bench.config.bundled import bundled_document
+from bench.files.document import parse_document
+from bench.lab.rig import Rig
+from drivers.clock import VirtualClock
 from drivers.errors import ReadingError, SetupError
+from drivers.roles import DcSource
+from sequences.tem.limits import foresee
+from sequences.tem.recipe import TemRecipe
+from sequences.tem.rig import TemRig
+from sim.catalogue import twin_class
+from sim.faults import LINK_KINDS
+from sim.serve.modbus import _answer_frame
+from sim.world import World
 from tests.drivers.roles.exercises import hold_temperature
 from tests.drivers.roles.implementations import entry_for
 from tests.drivers.support import driver_on, lines, on_twin, scripted, settings_of
 from tests.drivers.thermostats.test_modbus_chamber import RegisterScript
 
 LAKE_SHORE, EUROTHERM = entry_for("lakeshore-336"), entry_for("modbus-controller")
+OMEGA = EUROTHERM | {"preset": "omega-cn7500", "protocol": "ascii", "line": {"baud": 1_000_000}}
 OK = "*ESR? -> 000"
 
 
@@ -22,7 +39,7 @@ def test_the_336_reads_every_status_and_switches_every_output_off():
         | RANGE? 1 -> 0 | RANGE? 2 -> 0 | RANGE? 3 -> 0 | RANGE? 4 -> 0"""
     with scripted(LAKE_SHORE, lines(script, "\r\n")) as controller:
         assert controller.connect().serial == "LSA12AB"
-        assert controller.clock.now() == pytest.approx(0.01 + 0.05)
+        assert controller.clock.now() == pytest.approx(0.05 + 0.05)
         controller.set_temperature(300)
         assert controller.read_input("C").value == 77.35
         with pytest.raises(ReadingError, match="input B is beyond its range"):
@@ -119,3 +136,138 @@ def test_a_controller_described_by_its_registers():
 def test_decimals_that_cannot_work_are_refused(change, cause):
     with pytest.raises(ValueError, match=cause):
         settings_of(EUROTHERM | change)
+
+
+def test_the_331_is_never_sent_an_output_number_with_its_range():
+    loop, off = "CSET? 1 -> A,1,0,2", "ANALOG? -> 0,0,A,1,+0.0,+0.0,+0.0"
+    script = f"""*IDN? -> LSCI,MODEL331S,333342,061404 | *CLS | CSET? 1 -> A,1,1,2
+        | CSET 1,A,1,0,2 | {OK} | CMODE 1,1 | {OK} | {loop} | MOUT 1,0 | RAMP 1,0,0
+        | SETP 1,350.000 | {OK} | SETP? 1 -> +350.00 | {loop} | RANGE 3 | {OK} | RANGE? -> 3
+        | HTRST? -> 2 | RANGE 0 | ANALOG? -> 0,3,A,1,+0.0,+0.0,+0.0 | ANALOG 0,0 | RANGE? -> 0
+        | {off}"""
+    with scripted(entry_for("lakeshore-331"), lines(script, "\r\n")) as controller:
+        controller.set_temperature(350)
+        assert controller.alarm() == "its heater is short-circuited"
+        controller.make_safe()
+
+
+@pytest.mark.parametrize("model", [331, 335, 336])
+def test_a_lake_shore_rests_50_ms_between_messages(model):
+    with on_twin(entry_for(f"lakeshore-{model}")) as pair:
+        hold_temperature(pair, 0)
+        pair.driver.make_safe()
+        assert pair.twin.shortest_rest >= 0.05 - 1e-9
+
+
+def test_a_335_that_emulates_a_331_is_refused_and_can_be_switched_off():
+    with on_twin(entry_for("lakeshore-335")) as pair:
+        pair.twin.emulating = True
+        pair.twin.respond("RANGE 1,0")
+        assert pair.twin.loops[1].range == 1
+        with pytest.raises(SetupError, match="emulates a 331"):
+            pair.driver.connect()
+        pair.driver.seize()
+        assert pair.twin.loops[1].range == 0
+
+
+def test_the_335s_voltage_output_takes_only_on_or_off():
+    with on_twin(entry_for("lakeshore-335") | {"output": 2}) as pair:
+        pair.twin.gives_volts = True
+        hold_temperature(pair, 0)
+        assert pair.twin.loops[2].range == 1
+
+
+@pytest.mark.parametrize("model", [331, 332, 335, 336])
+def test_the_second_output_heats_beside_the_loop_and_is_switched_off_by_either(model):
+    entry = {
+        "driver": "lakeshore-heater",
+        "controller": "it",
+        "resistance": 100,
+        "max_current": 0.08,
+    }
+    entries = {"it": entry_for(f"lakeshore-{model}"), "heater": entry}
+    settings, world = {n: settings_of(e) for n, e in entries.items()}, World(VirtualClock())
+    twins = {n: twin_class(each.driver)(n, each, world) for n, each in settings.items()}
+    rig, twin = Rig(settings, world.clock, twins), twins["heater"]
+    heater, twin.loads[1] = rig.instrument("heater", DcSource), lambda: 100.0
+    controller = rig.in_use[0]
+    heater.connect()
+    controller.set_temperature(350)
+    for amperes in (0.02, 0.08):
+        heater.set_current(amperes)
+        assert twin.current() == pytest.approx(amperes, rel=0.021)
+        assert heater.output_current().value == amperes and heater.is_energised()
+    with pytest.raises(SetupError, match="outside its limits"):
+        heater.set_current(0.081)
+    heater.seize()
+    assert not twin.energised and twins["it"].target == 350
+    heater.set_current(0.05)
+    controller.make_safe()
+    assert not twin.energised
+    with pytest.raises(ReadingError, match="switched itself off"):
+        heater.output_current()
+
+
+@pytest.mark.parametrize("protocol", ["ascii", "rtu", "tcp"])
+def test_the_cn7500_runs_and_stops_through_pymodbus(protocol):
+    with on_twin(OMEGA | {"protocol": protocol}, served=True) as pair:
+        pair.driver.connect()
+        assert not pair.twin.bits[0x0810]
+        hold_temperature(pair, 3)
+        assert pair.driver.is_energised() and pair.driver.alarm() is None
+        pair.twin.bits[0x0810] = 0  # somebody locks it at the panel
+        pair.driver.seize()
+        assert pair.twin.target is None and not pair.driver.is_energised()
+
+
+def test_the_cn7500s_frames_and_its_traps():
+    with on_twin(OMEGA) as pair:
+        pair.twin.fluid_temperature = lambda: 323.15
+        # Checksums worked out by the Modbus specification's rule; function 16 is refused.
+        for asked, answer in [
+            (b":010310000001EB", b":01030201F405"),
+            (b":01050810FF00E3", b":01050810FF00E3"),
+            (b":01101001000102000AD1", b":0190016E"),
+        ]:
+            assert _answer_frame(pair.twin, asked + b"\r\n", "ascii") == answer + b"\r\n"
+        assert _answer_frame(pair.twin, b":010310000001EC\r\n", "ascii") == b""
+        pair.inject("overload", duration=10)
+        with pytest.raises(ReadingError, match="check the sensor"):
+            pair.driver.temperature()
+        pair.twin.bits[0x0811] = 0
+        with pytest.raises(SetupError, match="°C"):
+            pair.driver.set_temperature(400)
+    with pytest.raises(ValueError, match="counts in tenths"):
+        settings_of(OMEGA | {"decimals": 0})
+
+
+@pytest.mark.parametrize("kind", LINK_KINDS)
+def test_one_fault_does_not_keep_a_cn7500_on(kind):
+    with on_twin(OMEGA) as pair:
+        hold_temperature(pair, 0)
+        pair.inject(kind)
+        pair.driver.make_safe()
+        assert pair.twin.target is None
+
+
+def test_the_eurotherms_preset_on_another_series_is_remarked_on_once():
+    other = driver_on(EUROTHERM | {"model": "Eurotherm 2408"})
+    assert "only for the 3200 series" in other.take_warnings()[0] and not other.take_warnings()
+    assert not driver_on(EUROTHERM | {"model": "Eurotherm 3216"}).take_warnings()
+
+
+@pytest.mark.parametrize("accepted", [False, True])
+def test_a_controller_that_wears_is_refused_as_the_modules_chamber(accepted):
+    data = deepcopy(bundled_document("benches", "tem").data)
+    data["instruments"]["chamber"] = EUROTHERM | {
+        "min_temperature": "-20 °C",
+        "accept_wear": accepted,
+    }
+    bench = parse_bench(parse_document(yaml.safe_dump(data), "bench.yaml"))
+    rig = TemRig(bench.wiring("tem"), Rig(bench.instruments, VirtualClock()))
+    failures = [
+        f.detail
+        for f in foresee(TemRecipe(**bundled_document("recipes", "tem-quick").data), rig)
+        if f.verdict == "fail"
+    ]
+    assert ["rated for 100000" in each for each in failures] == ([] if accepted else [True])
