@@ -57,8 +57,10 @@ def _fit_probe(twin: Any) -> None:
         raise InputError(f"simulate gives '{twin.name}' a temperature, but it is no thermometer")
     if hasattr(twin, "inputs") and hasattr(twin.settings, "thermometer"):  # a controller's input
         twin.inputs[twin.settings.thermometer] = lambda: twin.temperature()
-    else:
+    elif hasattr(twin, "resistance"):
         twin.resistance = lambda: pt100.resistance(twin.temperature())
+    else:
+        raise InputError(f"the twin of '{twin.name}' has no input for a temperature")
 
 
 def idle_faults(bench: BenchFile, simulation: Simulation, ended: bool = False) -> list[str]:

@@ -61,7 +61,8 @@ def described_class(driver: str, entry: Mapping[str, Any]) -> type[Described]:
 
 @cache
 def _joined(role: str, meters: tuple[str, ...], through_pymeasure: bool) -> type[Described]:
-    main, keys = ROLES[role]
+    main = ROLES[role][0]
+    keys: type = ROLES[role][1]
     parts = [main, *(_METERS[meter][0] for meter in meters)]
     if role in _METERS:
         parts.insert(0, DescribedMeter)

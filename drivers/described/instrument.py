@@ -1,8 +1,7 @@
 """What every described instrument does: identity, errors, readings and settings."""
 
 import re
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 
 from drivers.bases.meter import OVERLOAD, as_temperature
 from drivers.bases.polling import soon
@@ -34,6 +33,7 @@ class Described(ScpiInstrument):
         self.needs_remote = settings.remote
         self._selected = ""
         """The role that it was last prepared for."""
+        self._disproof = ""
 
     def tell(self, command: str) -> None:
         self.link.write(command)
@@ -60,21 +60,25 @@ class Described(ScpiInstrument):
             advice = "check the address and the driver in the bench file"
             raise SetupError(self.name, f"'{reply}' answers instead of a {wanted.expect}; {advice}")
         self.go_remote()
-        self.forget_errors()
+        if self.settings.scpi:
+            self.link.write("*CLS")
         if not re.fullmatch(_ANY_IDENTITY, reply):
             return Identity("", reply)
         maker, model, serial, firmware = (field.strip() for field in reply.split(",", 3))
         return Identity(maker, model, "" if serial == "0" else serial, firmware)
 
-    def forget_errors(self) -> None:
-        if self.settings.scpi:
-            self.link.write("*CLS")
-        with suppress(SetupError):
-            self.check()
-
     def restore(self) -> None:
         super().restore()
         self._selected = ""
+        self.other_errors()  # those of its last user
+
+    def insist(self, action: Callable[[], None]) -> None:
+        """A wrong proof looks like an output that stays on, so the error quotes the reply."""
+        self._disproof = ""
+        try:
+            super().insist(action)
+        except InstrumentError as error:
+            raise type(error)(self.name, error.cause + self._disproof) from error
 
     def check(self, error: type[InstrumentError] = SetupError) -> None:
         if self.settings.scpi:
@@ -104,7 +108,11 @@ class Described(ScpiInstrument):
             self.prepare_with(filled(command, **{"range": function.accuracy.range, **numbers}))
 
     def shows(self, proof: Proof, **numbers: float) -> bool:
-        return proof.holds(self.ask(self.fill(proof.ask, **numbers)))
+        asked = self.fill(proof.ask, **numbers)
+        reply = self.ask(asked)
+        holds = proof.holds(reply)
+        self._disproof = "" if holds else f" ('{asked}' gave '{reply}', not '{proof.expect}')"
+        return holds
 
     def number(self, query: Query, kind: str, **numbers: float) -> float:
         """In SI."""

@@ -20,7 +20,7 @@ from drivers.described.exchanges import commands_in, filled
 from drivers.described.instrument import Described
 from drivers.described.settings import Description
 from drivers.errors import InstrumentError, LinkError, SetupError
-from drivers.instrument import Ports
+from drivers.instrument import Identity, Ports
 from metrology.settings import SettingError, Settings
 
 _PACKAGE = "pymeasure.instruments."
@@ -112,13 +112,14 @@ class ThroughPyMeasure(Described):
         self._logged: list[str] = []
         self._messages, self._work, self._last_sent = 0, 0.0, ""
 
-    def forget_errors(self) -> None:
+    def identify(self) -> Identity:
         """Its constructor may write, so it runs only once the right instrument has answered."""
+        identity = super().identify()
         options = {key: _literal(text) for key, text in self._keys.options.items()}
         with self._calling("its constructor"), warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)  # advice to PyMeasure's authors
             self._device = pymeasure_class(self._keys.class_name)(self._adapter(), **options)
-        super().forget_errors()
+        return identity
 
     def tell(self, command: str) -> None:
         self._perform(command)
@@ -143,8 +144,12 @@ class ThroughPyMeasure(Described):
         if not assigns or "(" in path:
             return
         wanted = found = _literal(text)
-        with self._calling(path), suppress(LookupError):  # it can only be written
-            found = getattr(*self._find(path))
+        with self._calling(path):
+            try:
+                found = getattr(*self._find(path))
+            except LookupError as error:
+                if type(error) is not LookupError:  # which means that it can only be written
+                    raise
         if isinstance(wanted, int | float) and isinstance(found, int | float):
             taken = math.isclose(found, wanted, rel_tol=_HEADROOM)
         else:

@@ -68,6 +68,8 @@ class Description(MessageSettings, Function):
 
     @model_validator(mode="after")
     def _check_functions(self) -> Self:
+        if self.description and shipped(self.driver):
+            raise SettingError(("description",), "with a file of your own, the driver is described")
         if getattr(self.also, self.role.casefold(), None):
             raise SettingError(("also", self.role), "that is its role already")
         if {"thermometer", "pt100"} <= self.functions.keys():

@@ -70,8 +70,9 @@ class DescribedSource(Described, ScpiDcSource):
         return volts is not None and abs(volts.value) >= limit - 2 * volts.accuracy.limit(limit)
 
     def _volts(self, output: int) -> Reading | None:
-        voltage = self.settings.voltage
-        return voltage and self.reading(voltage, voltage.on_range(None), output=output)
+        if (voltage := self.settings.voltage) is None:
+            return None
+        return self.reading(voltage, voltage.on_range(None), output=output)
 
 
 class DescribedLoad(Described, ScpiLoad):

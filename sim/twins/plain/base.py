@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,7 +29,8 @@ _NOISE = 0.01  # as a share of the offset, where a description states no noise
 
 
 class PlainTwin(MessageTwin):
-    served_as = "socket"
+    served_as: ClassVar[Any] = "socket"
+    faults: ClassVar[Any] = ()
     settings: PlainSettings
 
     def __init__(self, name: str, settings: PlainSettings, world: World) -> None:

@@ -30,7 +30,8 @@ class PlainMeter(PlainTwin):
     def __init__(self, name: str, settings: PlainSettings, world: World) -> None:
         self.voltage: Signal = lambda: 0.0
         self.resistance: Signal = _open
-        self.temperature: Signal = self._of_the_pt100
+        if "Thermometer" in settings.roles:
+            self.temperature: Signal = self._of_the_pt100
         self.voltages: dict[int, Signal] = {}
         self.resistances: dict[int, Signal] = {}
         self.inputs: dict[str, Signal] = {}

@@ -117,9 +117,6 @@ class PlainThermostat(PlainTwin, ThermostatTwin):
 
 
 class PlainGenerator(PlainTwin, GeneratorTwin):
-    served_as = "socket"
-    faults = ()
-
     def power_cycle(self) -> None:
         super().power_cycle()
         self._hertz, self._watts, self.on = 1e6, _LEAST_POWER, False

@@ -67,8 +67,10 @@ def _plain_settings(name: str, settings: InstrumentSettings, clock: Clock) -> Pl
             f"there is no twin for the driver '{settings.driver}', and a plain twin can only be "
             f"one of {', '.join(ROLES)}"
         )
-    built = driver(name, settings, _NoPorts(clock))
-    known = {key: getattr(built, key) for role in roles for key in properties_of(role)}
+    known = {}
+    if properties := [key for role in roles for key in properties_of(role)]:
+        built = driver(name, settings, _NoPorts(clock))
+        known = {key: getattr(built, key) for key in properties}
     if isinstance(volts := getattr(settings, "max_voltage", None), float):
         known["max_voltage"] = volts
     if isinstance(settings, ThermostatSettings):
