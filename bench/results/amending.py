@@ -45,14 +45,8 @@ def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
             if found := list(_differences(before.data, document.data)):
                 documents[key] = copy_of(document)
                 changes += [f"{name}: {difference}" for difference in found]
-    renamed = replace(latest, documents=documents, labels={})
-    named, unlabelled = labels_of(store, renamed), labels_of(store, replace(latest, labels={}))
-    # A name that the new recipe changes takes the place of an earlier correction.
-    labels = {key: text for key, text in latest.labels.items() if named[key] == unlabelled[key]}
-    for key, text in asked.labels.items():
-        if text != (before_name := (named | labels)[key]):
-            labels[key] = text
-            changes.append(f"The {key} was {before_name or 'not named'} and is {text}")
+    labels, renamings = _relabelled(store, latest, documents, asked.labels)
+    changes += renamings
     attachments = list(latest.attachments)
     if asked.attachments:
         known = {record.kind: to_plain(record)["columns"] for record in latest.records(store)}
@@ -75,6 +69,22 @@ def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
         return None
     settings = {"documents": documents, "attachments": attachments, "trials": trials}
     return latest.followed_by(reason, changes, excluded=excluded, labels=labels, **settings)
+
+
+def _relabelled(
+    store: StoreReader, latest: Revision, documents: Mapping[str, Any], asked: Mapping[str, str]
+) -> tuple[dict[str, str], list[str]]:
+    """The corrected names, and the changes. A recipe that renames ends an earlier correction."""
+    uncorrected = replace(latest, labels={})
+    before = labels_of(store, uncorrected)
+    now = labels_of(store, replace(uncorrected, documents=documents))
+    labels = {key: text for key, text in latest.labels.items() if now[key] == before[key]}
+    changes = []
+    for key, text in asked.items():
+        if text != (old := labels.get(key, now[key])):
+            labels[key] = text
+            changes.append(f"The {key} was {old or 'not named'} and is {text}")
+    return labels, changes
 
 
 def remeasured(latest: Revision, steps: Mapping[str, str]) -> Revision:

@@ -1,5 +1,7 @@
 """The faults of a night, drawn from all that a bench's twins and plants declare."""
 
+from typing import NamedTuple
+
 from bench.config.bench_file import parse_bench
 from bench.files.document import parse_document
 from bench.lab.simulation import simulate
@@ -10,6 +12,16 @@ from sim.world import World
 _BRIEF = (*LINK_KINDS, "error", "overload", "alarm")
 _LONGEST_BRIEF = 400.0  # longer than all of a step's retries
 _FOR_EVER = 1e7
+_SIZED = ("drifting_sensor", "loose_sensor", "runaway")
+SIZES = {"a third": 1 / 3, "default": 1.0, "three times": 3.0}
+
+
+class Case(NamedTuple):
+    instrument: str
+    kind: str
+    channel: str
+    size: str
+    """A key of SIZES, or empty for a fault that has none."""
 
 
 def offered(bench_text, method):
@@ -25,17 +37,30 @@ def offered(bench_text, method):
     return [f for f in every if f[1] not in _BRIEF], [f for f in every if f[1] in _BRIEF]
 
 
-def lasting_fault(target, draw, begins, seconds, thermometer):
-    """Half of them last until they are repaired. Sizes run from a fifth to five times the usual."""
-    instrument, kind, channel = target
-    size = None
-    if kind == "runaway":
-        size = draw.choice([1, -1]) * draw.uniform(0.2, 1.0)
-    elif kind == "loose_sensor":
-        size = USUAL_SIZE["looseness"] * 5 ** draw.uniform(-1, 1)
-    elif kind == "drifting_sensor":
-        usual = USUAL_SIZE["kelvin" if thermometer else "gain"]
-        size = draw.choice([1, -1]) * usual * 5 ** draw.uniform(-1, 1)
+def cases(plan):
+    """Each fault of a sensor or an actuator, at each size that it can have."""
+    lasting, _ = plan.offered
+    return [
+        Case(*target, size)
+        for target in lasting
+        for size in (SIZES if target[1] in _SIZED else [""])
+    ]
+
+
+def _default_size(case, plan, draw):
+    if case.kind == "loose_sensor":
+        return USUAL_SIZE["looseness"]
+    sign = draw.choice([1, -1])
+    if case.kind == "runaway":
+        return sign
+    thermometer = (case.instrument, "loose_sensor", case.channel) in plan.offered[0]
+    return sign * USUAL_SIZE["kelvin" if thermometer else "gain"]
+
+
+def lasting_fault(case, plan, draw, begins):
+    """Half of them last until they are repaired."""
+    instrument, kind, channel, size = case
+    size, seconds = SIZES[size] * _default_size(case, plan, draw) if size else None, plan.seconds
     return Fault(
         instrument=instrument,
         kind=kind,
@@ -59,14 +84,10 @@ def brief_faults(targets, draw, begins, seconds):
         )
 
 
-def draw_faults(plan, turn, draw, begins=0.0):
-    """Sensors and actuators take turns, so that none is missed by chance."""
-    lasting, brief = plan.offered
-    target = lasting[turn % len(lasting)]
-    thermometer = (target[0], "loose_sensor", target[2]) in lasting
+def draw_faults(plan, case, draw, begins=0.0):
     return [
-        lasting_fault(target, draw, begins, plan.seconds, thermometer),
-        *brief_faults(brief, draw, begins, plan.seconds),
+        lasting_fault(case, plan, draw, begins),
+        *brief_faults(plan.offered[1], draw, begins, plan.seconds),
     ]
 
 

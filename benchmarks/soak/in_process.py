@@ -75,6 +75,7 @@ def spend_in_process(night, plan, draw, scratch):
     else:
         night.hangs.append(f"not done after {MOST_STARTS} starts: {night.ending}")
     judge_store(night, watcher, plan.points, analysis)
+    return watcher
 
 
 def _write_bench(path, plan, faults):

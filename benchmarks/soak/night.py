@@ -1,4 +1,4 @@
-"""One seeded night: faults, a blow or two, as many resumes as it takes, and the verdict."""
+"""A night on served twins: faults, a blow or two, as many resumes as it takes, and the verdict."""
 
 import random
 import tempfile
@@ -6,63 +6,46 @@ import time
 from pathlib import Path
 
 from bench.store.database import holds_run
-from benchmarks.soak.faults import draw_faults
-from benchmarks.soak.in_process import MOST_STARTS, spend_in_process
-from benchmarks.soak.plans import LONG_PLANS, PLANS
-from benchmarks.soak.stage import BLOWS, NOTHING_TO_DO, Stage, within
+from benchmarks.soak.faults import cases, draw_faults
+from benchmarks.soak.in_process import MOST_STARTS
+from benchmarks.soak.plans import PLUG_IN, load_plug_in, plan_to_serve
+from benchmarks.soak.stage import BLOWS, NOTHING_TO_DO, STOPS, Stage, within
 from benchmarks.soak.verdicts import Night, judge_results, judge_store
 
-HEARTBEAT_LIMIT = 15.0  # real seconds
+# Real seconds.
+HEARTBEAT_LIMIT = 15.0
 HANG = 300.0
-ROTA = (*["in-process"] * 3, "fault-free", *["in-process"] * 4, "fault-free", "served")
-
-
-def spend_night(seed):
-    """The methods take turns, and each goes through the rota of nights."""
-    methods = list(LONG_PLANS)
-    number, method = seed // len(methods), methods[seed % len(methods)]
-    rounds, place = divmod(number, len(ROTA))
-    kind = ROTA[place]
-    turn = rounds * ROTA.count(kind) + ROTA[:place].count(kind)
-    if kind == "served":
-        return served_night(seed, method, random.Random(seed).randrange(1000))
-    return in_process_night(seed, method, None if kind == "fault-free" else turn)
-
-
-def in_process_night(seed, method, turn):
-    night, plan, draw = Night(seed, method), LONG_PLANS[method], random.Random(seed)
-    night.faults = [] if turn is None else draw_faults(plan, turn, draw)
-    night.counts["fault-free nights" if turn is None else "in-process nights"] += 1
-    with tempfile.TemporaryDirectory() as scratch:
-        spend_in_process(night, plan, draw, Path(scratch))
-    return night
+UNDER_WAY = 0.25  # for a command that had left when the stop came
 
 
 def served_night(seed, method, turn, blows=BLOWS):
     """The faults are repaired after the second start."""
-    night, plan, draw = Night(seed, method), PLANS[method], random.Random(seed)
+    night, plan, draw = Night(seed, method, "served"), plan_to_serve(method), random.Random(seed)
+    night.case = cases(plan)[turn % len(cases(plan))]
     to_come = [draw.choice(blows) for _ in range(draw.choice([1, 1, 2]))]
-    night.counts["served nights"] += 1
     seconds = plan.seconds
     with (
         tempfile.TemporaryDirectory() as scratch,
         Stage(Path(scratch), plan.bench, plan.recipe, plan.speed, seed) as stage,
     ):
+        switched = stage.note_switching()
         for number in range(MOST_STARTS):
             if number == 2:
                 with stage.world.clock:
                     stage.world.faults.repair()
-            start = stage.start()
+            start = stage.start(load_plug_in if method == PLUG_IN else None)
             within(HANG, lambda: start.measuring or start.over())  # noqa: B023
             began = stage.world.clock.now()
             if number == 0:
-                night.faults = draw_faults(plan, turn, draw, began)
+                night.faults = draw_faults(plan, night.case, draw, began)
                 with stage.world.clock:
                     for fault in night.faults:
                         stage.world.faults.add(fault)
             if start.measuring and to_come:
                 moment = began + draw.uniform(0, 0.8) * seconds / (number + 1)
-                if strike(night, stage, start, to_come[-1], moment, draw.uniform(0, 0.02)):
+                within(HANG, lambda: stage.world.clock.now() >= moment or start.over())  # noqa: B023
+                time.sleep(draw.uniform(0, 0.02))  # so that it lands within calls and writes too
+                if strike(night, stage, start, to_come[-1], switched):
                     to_come.pop()
             if not judge_ending(night, stage, start) or _is_over(night, stage, start):
                 break
@@ -73,17 +56,21 @@ def served_night(seed, method, turn, blows=BLOWS):
     return night
 
 
-def strike(night, stage, start, blow, moment, delay):
+def strike(night, stage, start, blow, switched):
     """Whether the start lived long enough to be struck."""
-    within(HANG, lambda: stage.world.clock.now() >= moment or start.over())
-    time.sleep(delay)  # so that it lands within calls and writes too
     if alive := start.process.is_alive():
         night.counts[blow] += 1
         on = stage.outputs_on() + stage.thermostats_on()
         night.counts["blows with a source on"] += bool(on)
         start.strike(blow)
+        struck = time.monotonic()
         if not within(HEARTBEAT_LIMIT, lambda: not _left_on(stage, stage.outputs_on())):
             night.unsafe.append(f"{stage.outputs_on()} on {HEARTBEAT_LIMIT:g} s after {blow}")
+        if blow in STOPS:
+            within(HANG, lambda: not start.process.is_alive())
+            limit = 0.0 if blow == "safe" else UNDER_WAY  # which returns once all is off
+            late = [(name, when - struck) for when, name in switched if when - struck > limit]
+            night.unsafe += [f"{name} went on {delay:.2f} s after {blow}" for name, delay in late]
     return alive
 
 

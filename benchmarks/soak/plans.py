@@ -1,20 +1,40 @@
-"""The soak's recipes and benches: short ones to serve, and long ones to run in-process."""
+"""The soak's recipes and benches: long ones to run in-process, and short ones to serve.
 
-from dataclasses import dataclass
+A method needs one line in LONG_PLANS. One in PLANS saves time, if that plan is slow to serve.
+"""
+
+import tempfile
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import yaml
 
 from bench.config.bench_file import parse_bench
 from bench.config.bundled import bundled_document
+from bench.config.plugins import use
 from bench.config.recipe_file import parse_recipe
+from bench.config.starters import new_method_starter
 from bench.files.document import parse_document
 from bench.lab.assembly import Lab, Twins
+from bench.methods import CATALOGUE
 from bench.running.rehearsal import rehearse
 from benchmarks.soak.faults import offered
 
 _FINE_PROBE = {"probe": {"tolerance": "0.02 K", "slope": "0 %"}}
 POLICY = "faults: {retries: 3, back_off: 30 s, then: skip}\n"
+_SERVED_FOR = 2.0  # real seconds of waiting, in a served night without faults
+PLUG_IN = "plug-in"
+_STARTER = new_method_starter(PLUG_IN)[1]
+
+
+def load_plug_in():
+    """The method that `init --new-method` writes, loaded from its file as a laboratory's is."""
+    if PLUG_IN not in CATALOGUE.given:
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch, "method.py")
+            path.write_text(_STARTER[f"{PLUG_IN}.py"], encoding="utf-8")
+            use(path)
 
 
 @dataclass(frozen=True)
@@ -23,7 +43,7 @@ class Plan:
     recipe: str
     points: int
     speed: float | None = None
-    """Of its served twins."""
+    """Of its served twins. With none, a night takes some seconds."""
 
     @cached_property
     def seconds(self):
@@ -38,12 +58,17 @@ class Plan:
         return offered(self.bench, yaml.safe_load(self.recipe)["method"])
 
 
-def bench(method, **changes):
-    """The bundled bench. Its time-outs are short, since served twins spend them in real time."""
-    data = bundled_document("benches", method).data
+def _impatient(bench_text):
+    """With short time-outs, since served twins spend them in real time."""
+    data = parse_document(bench_text, "bench").data
     for entry in data["instruments"].values():
         if "address" in entry or "device" in entry:
             entry["timeout"] = "0.5 s"
+    return yaml.safe_dump(data, allow_unicode=True)
+
+
+def bench(method, **changes):
+    data = yaml.safe_load(_impatient(bundled_document("benches", method).text))
     for key, values in changes.items():
         data[method][key] |= values
     if method == "thermopile":
@@ -129,4 +154,14 @@ LONG_PLANS = {
         "microcalorimeter", "microcalorimeter", 2, frequencies=["50 MHz", "18 GHz"], cycles=3
     ),
     "seebeck": bundled("seebeck", "seebeck", 4, temperatures=["280 K", "300 K", "320 K", "340 K"]),
+    PLUG_IN: Plan(
+        _STARTER["bench.yaml"], _STARTER[f"{PLUG_IN}.yaml"].replace("5 s", "1 min") + POLICY, 5
+    ),
 }
+
+
+def plan_to_serve(method):
+    if method in PLANS:
+        return PLANS[method]
+    plan = LONG_PLANS[method]
+    return replace(plan, bench=_impatient(plan.bench), speed=plan.seconds / _SERVED_FOR)

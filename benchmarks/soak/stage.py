@@ -1,6 +1,7 @@
 """Twins served from this process, and a run against them in another that can really be killed."""
 
 import multiprocessing
+import os
 import signal
 import sys
 import time
@@ -9,19 +10,24 @@ from threading import Thread
 
 import psutil
 
+from bench.cli import main
 from bench.config.bench_file import load_bench
 from bench.lab.assembly import prepare_lab
 from bench.lab.served import ServedLab
 from bench.methods import MEASURING_METHODS
 from bench.running.measuring import Observer, carry_on, start
 from bench.running.resuming import lab_to_resume
+from bench.safety.forced_off import seize_bench
 from bench.safety.threads import every
 from bench.store.database import holds_run
 from bench.store.encoding import encode
 from metrology.errors import ThermobenchError
 
 NOTHING_TO_DO = "nothing to measure"
-BLOWS = ["SIGKILL", "SIGSTOP"] + ["SIGINT", "SIGTERM", "SIGHUP"] * (sys.platform != "win32")
+SIGNALS = [] if sys.platform == "win32" else ["SIGINT", "SIGTERM", "SIGHUP"]
+STOPS = [*SIGNALS, "safe"]
+"""The blows that a program hears of. `safe` is that command, given from elsewhere."""
+BLOWS = ["SIGKILL", "SIGSTOP", *STOPS]
 
 # Forked from a process that has imported everything, a start saves a second.
 _processes = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
@@ -29,6 +35,7 @@ if sys.platform != "win32":
     _processes.set_forkserver_preload(
         [f"bench.methods.{method}.method" for method in MEASURING_METHODS]
         + ["bench.api", "drivers.daqmx.nidaqmx_transport", "pymodbus.client", "pyvisa", "pyvisa_py"]
+        + ["bench.cli.terminal", "bench.commissioning.course", "benchmarks.soak.night"]
     )
 
 
@@ -55,7 +62,23 @@ class Stage:
 
     def start(self, prepare=None):
         """A new run, or else a resume. `prepare` is called first, in the new process."""
-        return self.stack.enter_context(Start(self, prepare))
+        arguments = self.recipe, self.lab.bench_path, self.run, prepare
+        return self.stack.enter_context(Start(_measure, arguments, self))
+
+    def note_switching(self):
+        """From now on: a list with the real time and the name of each source that goes on."""
+        clock, switched, were_on = self.world.clock, [], set()
+        take_owed = type(clock).take_owed
+
+        def after_each_exchange():
+            on = {n for n, twin in self.lab.twins.items() if twin.energised or is_working(twin)}
+            switched.extend((time.monotonic(), name) for name in on - were_on)
+            were_on.clear()
+            were_on.update(on)
+            return take_owed(clock)
+
+        clock.take_owed = after_each_exchange
+        return switched
 
     def outputs_on(self):
         with self.world.clock:
@@ -71,11 +94,12 @@ class Stage:
 
 
 class Start:
-    def __init__(self, stage, prepare):
+    """A process that can be struck. Its target is given a pipe to us, and then the arguments."""
+
+    def __init__(self, target, arguments, stage=None):
         self._stage = stage
         self._pipe, theirs = _processes.Pipe()
-        arguments = (stage.recipe, stage.lab.bench_path, stage.run, theirs, prepare)
-        self.process = _processes.Process(target=_measure, args=arguments)
+        self.process = _processes.Process(target=target, args=(theirs, *arguments))
         self.process.start()
         theirs.close()
         self._handle = psutil.Process(self.process.pid)
@@ -93,7 +117,10 @@ class Start:
 
     def strike(self, blow):
         with suppress(psutil.Error):  # it has just ended by itself
-            if blow == "SIGKILL":
+            self.guardians = self.guardians + self._handle.children(recursive=True)
+            if blow == "safe":
+                seize_bench(load_bench(self._stage.lab.bench_path))
+            elif blow == "SIGKILL":
                 self._handle.kill()
             elif blow == "SIGSTOP":
                 self._handle.suspend()
@@ -117,6 +144,8 @@ class Start:
                 elif kind == "measuring":
                     self.guardians, self.measuring = self._handle.children(recursive=True), True
                     self._pipe.send(None)
+                elif kind == "begun":
+                    self.measuring = True
                 else:
                     self.outcome = content
 
@@ -171,7 +200,17 @@ class _Witness(Observer):
         yield
 
 
-def _measure(recipe, bench, folder, pipe, prepare):
+def command(pipe, words, prepare=None):
+    """A target for `Start`: the command line, in silence. The outcome has its exit status."""
+    if prepare:
+        prepare()
+    with open(os.devnull, "w", encoding="utf-8") as sys.stdout:  # noqa: PTH123
+        sys.stderr = sys.stdout
+        pipe.send(("begun", None))
+        pipe.send(("outcome", f"exit status {main([str(word) for word in words])}"))
+
+
+def _measure(pipe, recipe, bench, folder, prepare):
     if prepare:
         prepare()
     try:
