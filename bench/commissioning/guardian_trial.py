@@ -15,12 +15,12 @@ from bench.commissioning.contact import contacting
 from bench.commissioning.sources import switch_on
 from bench.config.bench_file import BenchFile, parse_bench
 from bench.config.plugins import packed, unpack
-from bench.files.document import parse_document
 from bench.safety.guardian_link import launcher
 from bench.safety.signals import catching_signals
 from bench.safety.threads import every
+from bench.store.copies import copy_of, from_copy
 from bench.store.process import end_process, this_process
-from drivers.catalogue import driver_class
+from drivers.catalogue import driver_for
 from drivers.errors import InstrumentError
 from drivers.instrument import Source
 from metrology.errors import ThermobenchError
@@ -57,8 +57,8 @@ def _switch_on_and_kill(
     bench: BenchFile, folder: Path, names: list[str], controls: Controls
 ) -> str | None:
     """Returns the process's last words if it never got so far."""
-    drivers = packed(driver_class(each.driver) for each in bench.instruments.values())
-    orders = [bench.document.text, bench.document.name, str(folder.resolve()), names, drivers]
+    drivers = packed(map(driver_for, bench.instruments.values()))
+    orders = [copy_of(bench.document), str(folder.resolve()), names, drivers]
     pipe, last_words = subprocess.PIPE, "no answer in time"
     command, end = launcher(__name__), time.monotonic() + _PATIENCE
 
@@ -110,9 +110,9 @@ def _may_be_on(source: Source) -> bool:
 
 def main(orders: str) -> None:
     """The process that is killed."""
-    text, name, folder, names, drivers = json.loads(orders)
+    copy, folder, names, drivers = json.loads(orders)
     unpack(drivers)
-    bench = parse_bench(parse_document(text, name), methods=False)
+    bench = parse_bench(from_copy(copy), methods=False)
     with (
         catching_signals(),
         contacting(bench, Path(folder), names, guarded=True, who="doomed run") as contact,

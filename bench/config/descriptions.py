@@ -40,7 +40,7 @@ def with_description(
     description = parse_document(document.included[name], name)
     shared = {key.casefold(): value for key, value in description.data.items()}
     shared = {key: value for key, value in shared.items() if key not in entry}
-    elsewhere: dict[KeyPath, Document] = {(path[1].casefold(), key): description for key in shared}
+    elsewhere: dict[KeyPath, Document] = {(path[-1].casefold(), key): description for key in shared}
     return _WithDescription(**vars(document), elsewhere=elsewhere), shared | entry
 
 

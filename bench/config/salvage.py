@@ -15,7 +15,6 @@ from bench.files.validation import nearest
 from drivers.catalogue import driver_class
 from drivers.instrument import InstrumentSettings, Source
 from metrology.errors import InputError
-from metrology.settings import SettingError
 
 _DRIVER_KEY = re.compile(r"(?P<first>^\s*)driver\b|[{,]\s*driver\s*:", re.IGNORECASE)
 
@@ -94,7 +93,7 @@ def _entries_of_text(path: Path) -> Iterator[Entry]:
                 end += 1
             with suppress(InputError):
                 alone = "\n" * start + textwrap.dedent("\n".join(lines[start:end]))
-                document = parse_document(alone, str(path))
+                document = parse_document(alone, str(path), path.resolve().parent)
                 yield from _entries(document, (), document.data)
 
 
@@ -107,7 +106,7 @@ def _add(found: Salvage, document: Document, path: tuple[str, ...], written: Any
     name = path[-1] if path[-1] not in found.instruments else f"the second {path[-1]}"
     try:
         found.instruments[name] = read_instrument(document, written, path)
-    except InputError as error:
+    except Exception as error:  # whatever a laboratory's driver raises keeps no other source on
         keys = {k.casefold(): v for k, v in written.items()} if isinstance(written, dict) else {}
         if settings := _without_one_key(document, path, keys):
             found.instruments[name] = settings
@@ -122,7 +121,7 @@ def _without_one_key(
 ) -> InstrumentSettings | None:
     """Never without one that says where it is, or another bench's instrument might be reached."""
     for faulty in keys:
-        with suppress(InputError):
+        with suppress(Exception):
             rest = {key: value for key, value in keys.items() if key != faulty}
             settings = read_instrument(document, rest, path)
             if nearest(faulty, type(settings).model_fields) not in ADDRESS_KEYS:
@@ -133,5 +132,5 @@ def _without_one_key(
 def _may_be_a_source(keys: dict[str, Any]) -> bool:
     try:
         return issubclass(driver_class(str(keys.get("driver")).casefold(), keys), Source)
-    except (InputError, SettingError):
+    except Exception:
         return True

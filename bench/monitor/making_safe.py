@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from bench.config.bench_file import parse_bench
+from bench.config.salvage import salvage_document
 from bench.lab.rig import Rig
 from bench.safety.forced_off import seize_bench
 from bench.safety.locks import holders, lock_folder
@@ -24,13 +24,15 @@ def make_safe(folder: Path) -> None:
                     "this run's twins ended with it, so there is nothing to switch off"
                 )
             document = from_copy(store.get("bench_in_use") or store.get("bench"))
-        bench = parse_bench(document, methods=False)
+        found = salvage_document(document)  # the page may lack a driver's plug-in
+        bench = found.bench()
         rig = Rig(bench.instruments, MonotonicClock())
         rig.use_every_source()
         if holders(rig):  # an old page must not end somebody else's night
             raise InputError("the bench is now in other use; 'thermobench safe' stops that too")
         seizure = seize_bench(bench)
         dangers = describe_unsafe({name: why for name, why in seizure.sources.items() if why})
+        dangers += found.dangers
         if seizure.contested:
             dangers.append("another process holds the bench, and may switch it on again")
         events = [("unsafe", danger) for danger in dangers]

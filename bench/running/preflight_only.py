@@ -25,7 +25,7 @@ from drivers.clock import MonotonicClock, VirtualClock
 from drivers.instrument import Instrument
 from metrology.errors import InputError
 from sequences.wiring import named_instruments
-from sim.catalogue import twin_class
+from sim.catalogue import twin_for
 from sim.world import World
 
 
@@ -50,8 +50,7 @@ def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:
         world = World(VirtualClock(), faults=bench.faults)
         simulation = simulate(bench, world, bench.wirings)
         for name in [name for name in names if name not in simulation.twins]:
-            settings = bench.instruments[name]
-            simulation.twins[name] = twin_class(settings.driver)(name, settings, world)
+            simulation.twins[name] = twin_for(name, bench.instruments[name], world)
         rig = Rig(bench.instruments, world.clock, simulation.twins)
         doubts += warnings("simulation", idle_faults(bench, simulation))
     else:

@@ -40,11 +40,9 @@ def amending_night(seed, method, blows=("SIGKILL", "SIGKILL", *SIGNALS)):
             night.counts["amendments stored"] += _latest(run).number - before
             judge_files(night, run, f"{blow} in {words[0]} {words[2]}")
         _mend(night, run, prepare)
-        mended = Night(seed, method, faults=["the amendments"])  # which withdraw sound steps
-        judge_store(mended, watcher, plan.points)
-    night.lost, night.wrong = night.lost + mended.lost, night.wrong + mended.wrong
-    if (ending := mended.ending) != "complete":
-        night.lost.append(f"the run could not be completed again: {ending}")
+        judge_store(night, watcher, plan.points)
+    if night.ending != "complete":
+        night.lost.append(f"the run could not be completed again: {night.ending}")
     return night
 
 

@@ -103,7 +103,7 @@ def judge_store(night, stage, points, analysis=None):
     found = analysis.results.points if analysis else []
     if analysis and analysis.about.status == "complete" and len(found) != points:
         night.wrong.append(f"complete with {len(found)} points of {points}")
-    if not night.faults:
+    if night.kind == "fault-free":
         night.counts["fault-free points"] += points
         doubted = {p.step: flags for p in found if (flags := analysis.results.doubts(p))}
         doubted |= {a.step: a.note for a in attempts if a.outcome == "withdrawn"}

@@ -3,7 +3,6 @@
 import random
 import shutil
 import sqlite3
-import time
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -62,19 +61,15 @@ def test_stale_results_are_found(tmp_path):
 
 
 def test_a_source_that_goes_on_after_a_stop_is_found(stage):
-    switched, alive = stage.note_switching(), [True]
-
-    def ignore(blow):
-        alive.clear()
+    switched, blows = stage.note_switching(), []
 
     def is_alive():
-        if not alive:
-            time.sleep(0.01)
+        if blows:  # its last act
             with stage.world.clock:
-                stage.lab.twins["chamber"].running = True
-        return bool(alive)
+                stage.lab.twins["chamber"].target = 350.0
+        return not blows
 
-    start = SimpleNamespace(process=SimpleNamespace(is_alive=is_alive), strike=ignore)
+    start = SimpleNamespace(process=SimpleNamespace(is_alive=is_alive), strike=blows.append)
     strike(night := Night(0, "tem"), stage, start, "safe", switched)
     assert "chamber went on" in night.unsafe[0]
 

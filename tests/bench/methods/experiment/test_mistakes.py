@@ -127,3 +127,10 @@ def test_what_measure_keeps_does_not_pass_from_the_rehearsal_to_the_run(lab):
     use("iv.py")
     real = prepare_lab("iv.yaml", "bench.yaml", sim=True)
     assert [rehearse(each)[0].status for each in (real.stand_in(), real)] == ["complete"] * 2
+
+
+def test_a_measure_that_waits_for_ever_does_not_hang_the_rehearsal(lab, monkeypatch):
+    monkeypatch.setattr("bench.running.preflight.LONGEST_REHEARSAL", 0.3)
+    lab.edit("iv.py", ("run.wait(run.recipe.dwell)", "while True: run.wait(1.0)"))
+    assert lab("check", "iv.yaml", "--bench", "bench.yaml", "--sim", "--plugin", "iv.py") == 0
+    assert "Rehearsing on twins" in lab.said and "was given up at '-0.008 A'" in lab.said
