@@ -75,11 +75,18 @@ class Results:
     """The worst of all, against the recipe's `specification`, if it has one."""
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     rule: Rule = "guarded"
+    awaited: set[str] = field(default_factory=set)
+    """Warnings and flags that only say that steps are missing. A live page holds them back."""
 
     @property
     def whole(self) -> Point:
         """The summary and its flags, as a point without a step."""
         return Point(self.summary, self.flags)
+
+    def warn_of_missing_steps(self, sentence: str) -> None:
+        """A warning that a sound run raises too, until the steps have had their turn."""
+        self.warnings.append(sentence)
+        self.awaited.add(sentence)
 
     def reject(self, step: str, why: str) -> None:
         """Say that a step's records were of no use. `why` is a clause without a full stop."""

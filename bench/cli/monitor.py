@@ -8,6 +8,16 @@ from typing import Annotated
 from typer import Argument, Option, echo
 
 Monitor = Annotated[bool, Option("--monitor", help="Serve the live page, and print its link.")]
+Recipes = Annotated[
+    Path | None,
+    Option(
+        "--recipes",
+        metavar="FOLDER",
+        exists=True,
+        file_okay=False,
+        help="The live page of a queue may add the recipes in this folder.",
+    ),
+]
 
 
 def monitor(
@@ -23,11 +33,12 @@ def monitor(
         int,
         Option(min=0, max=65535, metavar="N", show_default=False, help="By default a free one."),
     ] = 0,
+    recipes: Recipes = None,
 ) -> None:
     """Serve a live page that shows a run and controls it.
 
-    Open the link that is printed: its token allows pause, skip and stop. Ctrl-C closes the page,
-    and the run goes on.
+    Open the link that is printed: its token allows pause, skip, stop and changes to a queue.
+    Ctrl-C closes the page, and the run goes on.
 
     Example: thermobench monitor runs/first
     """
@@ -47,16 +58,16 @@ def monitor(
         echo("Other machines can connect, unencrypted. Whoever has the link controls the bench.")
     echo("Ctrl-C closes the page, and leaves the run alone.")
     give_way()
-    server.serve(Answers(folder))
+    server.serve(Answers(folder, recipes))
 
 
 @contextmanager
-def live_page(folder: Path, wanted: bool) -> Iterator[None]:
+def live_page(folder: Path, wanted: bool, recipes: Path | None = None) -> Iterator[None]:
     if not wanted:
         yield
         return
     from bench.monitor.beside import page_beside
 
-    with page_beside(folder) as link:
+    with page_beside(folder, recipes) as link:
         echo(f"Live page: {link}")
         yield

@@ -27,6 +27,9 @@ Seed = Annotated[
 Speed = Annotated[
     float | None, Option(metavar="N", help="Slow a simulation to N times real time, to watch it.")
 ]
+Ask = Annotated[
+    bool, Option("--ask", help="Wait for a person at operator steps, even in a simulation.")
+]
 Columns = Annotated[
     list[str] | None, Option("--column", metavar="ROLE=HEADING", help="Which column has a role.")
 ]

@@ -4,10 +4,11 @@ from pathlib import Path
 from threading import Thread
 
 from bench.cli.progress import TerminalObserver
-from bench.cli.terminal import say, show_preflight, show_results, show_table
+from bench.cli.terminal import NOT_SHOWN_TO_MEET, say, show_preflight, show_results, show_table
 from bench.lab.assembly import Lab
 from bench.queueing.ledger import Ledger, holds_queue
 from bench.queueing.outlook import Outlook
+from bench.queueing.overview import Overview, Row
 from bench.queueing.runner import QueueEnding, QueueObserver
 from bench.report.blocks import Table
 from bench.report.durations import format_duration
@@ -59,15 +60,42 @@ def show_outlook(ledger: Ledger, outlook: Outlook) -> None:
     show_table(Table(["Run", "Bench time"], rows, caption))
 
 
+def show_edited(ledger: Ledger, cautions: list[str]) -> None:
+    for caution in cautions:
+        say(f"warning: {caution}", "yellow")
+    rows = _show_runs(ledger)
+    if ledger.stop_after:
+        say("It stops after the present run; --go-on takes that back.", "bold")
+    if not ledger.running and any(row.to_do for row in rows):
+        say(f'The queue is not running. Go on with: thermobench resume "{ledger.folder}"', "bold")
+
+
 def finish_queue(ledger: Ledger, ending: QueueEnding) -> int:
     """Show how each run ended, and return the exit status."""
-    say(f"\nQueue in {ledger.folder}", "bold")
-    rows = [[ledger.run_folder(n).name, outcome] for n, outcome in enumerate(ledger.outcomes)]
-    show_table(Table(["Run", "Outcome"], rows))
+    rows = _show_runs(ledger)
     if ending.stopped_by:
         say(f"The queue stopped: {ending.stopped_by}.", "bold red", stderr=True)
-    complete = set(ledger.outcomes) == {"complete"}
+    complete = all(row.state == "complete" for row in rows)
     if not complete:
-        hint = f'For what is missing, give the same command with --out "{ledger.folder}"'
-        say(hint, stderr=True)
-    return 130 if ending.interrupted else int(not complete or bool(ending.stopped_by))
+        say(f'For what is missing: thermobench resume "{ledger.folder}"', stderr=True)
+    if ending.interrupted:
+        return 130
+    if ending.stopped_by or not complete:
+        return 1
+    return 0 if all(row.verdict in (None, "pass") for row in rows) else NOT_SHOWN_TO_MEET
+
+
+def _show_runs(ledger: Ledger) -> list[Row]:
+    say(f"\nQueue in {ledger.folder}", "bold")
+    rows, lines = Overview().rows(ledger), []
+    for number, row in enumerate(rows, 1):
+        needs = format_duration(row.seconds) if row.state == "waiting" and row.seconds else ""
+        remarks = [
+            row.reason,
+            f"warnings: {row.warnings}" if row.warnings else "",
+            "the operator fits its device first" if row.change else "",
+        ]
+        state = [row.state, row.verdict or "", needs, "; ".join(filter(None, remarks))]
+        lines.append([str(number), row.name, row.device, *state])
+    show_table(Table(["N", "Run", "Device", "Outcome", "Verdict", "Needs", "Remarks"], lines))
+    return rows

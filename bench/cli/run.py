@@ -5,11 +5,8 @@ from typing import Annotated
 from typer import Exit, Option
 
 from bench.cli.monitor import Monitor, live_page
-from bench.cli.options import Bench, Out, RecipeArgument, RunFolder, Seed, Sim, Speed
-
-Ask = Annotated[
-    bool, Option("--ask", help="Wait for a person at operator steps, even in a simulation.")
-]
+from bench.cli.options import Ask, Bench, Out, RecipeArgument, RunFolder, Seed, Sim, Speed
+from metrology.errors import InputError
 
 
 def run(
@@ -63,7 +60,7 @@ def resume(
     ] = None,
     reason: Annotated[str, Option(metavar="TEXT", help="Why it is measured again.")] = "",
 ) -> None:
-    """Continue an interrupted run, or mend a finished one.
+    """Continue an interrupted run or queue, or mend a finished run.
 
     Checks that bench and recipe are the same, settles again, and measures what is missing and what
     the analysis rejected. Give --bench only if the bench file has moved.
@@ -71,11 +68,17 @@ def resume(
     Example: thermobench resume runs/first
     """
     from bench.cli.progress import TerminalObserver
+    from bench.cli.queue import run_queue
     from bench.cli.terminal import finish_run
+    from bench.queueing.ledger import Ledger, holds_queue
     from bench.running.measuring import carry_on
     from bench.running.resuming import lab_to_resume
     from bench.safety.signals import catching_signals
 
+    if holds_queue(folder):
+        if redo or reason:
+            raise InputError("--redo mends one run: give that run's folder, not its queue's")
+        raise Exit(run_queue(Ledger.load(folder).order, folder, bench, speed, ask, monitor))
     lab = lab_to_resume(folder, bench, speed, redo or (), reason)
     with live_page(folder, monitor), catching_signals():
         ending = carry_on(lab, folder, TerminalObserver(lab.simulated), ask) if lab else None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from bench.report import declared
-from bench.report.blocks import Section, Table
+from bench.report.blocks import Figure, Section, Table
 from bench.report.certificate.statement import Statement
 from bench.report.recorded import recorded_sections
 from bench.tables import TableOptions
@@ -81,6 +81,10 @@ class Method(ABC, Generic[R]):
     def headline(self, results: Results) -> Table:
         """The short table that the terminal ends with, and the live page shows."""
         return declared.headline(self.outputs, results)
+
+    def preview(self, evidence: Evidence[R]) -> list[Figure]:
+        """What the live page draws while there are records, but no results yet."""
+        return []
 
     def sections(self, evidence: Evidence[R], results: Results) -> list[Section]:
         """The method's part of the report, the result first."""

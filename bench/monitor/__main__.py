@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
@@ -12,13 +13,16 @@ _SLOWEST_VISITOR = 70.0  # seconds; a browser wakes a hidden tab once a minute
 _LAST_REQUESTS = 3.0
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, recipes: Path | None = None) -> None:
     server = PageServer()
     print(server.links()[0], flush=True)
     give_way()
+    from bench.config.plugins import unpack
     from bench.monitor.answers import Answers
 
-    answers = Answers(folder)
+    with suppress(Exception):  # the page shows any run without them
+        unpack(sys.stdin.readline().strip())
+    answers = Answers(folder, recipes)
     Thread(target=server.serve, args=(answers,), daemon=True).start()
     os.read(sys.stdin.fileno(), 1)  # returns when the run ends, however it ends
     answers.closing = True
@@ -32,4 +36,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -11,6 +11,7 @@ from typing import Any
 
 from bench.monitor.condition import WAITING, Condition
 from bench.monitor.making_safe import make_safe
+from bench.monitor.queue_view import QueueView
 from bench.monitor.view import RunView
 from bench.queueing.ledger import Ledger, holds_queue
 from bench.report.plain import plain
@@ -26,13 +27,15 @@ FRESH_FOR = 0.25  # real seconds
 class Answers:
     """Follows a run's folder, or whichever run is the present one in a queue's."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, recipes: Path | None = None) -> None:
+        """The page may add the recipes in the folder `recipes` to a queue."""
         self.last_visit = -float("inf")
         self.closing = False
         """The run that started this page is gone."""
         self.may_be_on = False
         self.told_the_end = Event()
         self._folder = folder.resolve()
+        self._queue = QueueView(self._folder, recipes and recipes.resolve())
         self._view: RunView | None = None
         self._lock = RLock()
         self._answers: dict[str, tuple[float, Any, bytes]] = {}
@@ -52,13 +55,17 @@ class Answers:
         self._fresh("state", self._state)  # which finds the run, and starts its analysis
         return self._fresh("results", lambda: self._view and self._view.results.latest)[1]
 
-    def report(self) -> bytes:
+    def report(self, item: str = "") -> bytes:
+        """Of this item of a queue, or else of the run that is shown."""
         with self._lock:
             state, view = self._fresh("state", self._state)[0], self._view
-        if view and state.get("report"):
-            refuse_outdated(view.folder)
+            folder = view.folder if view and state.get("report") else None
+            if item:
+                folder = self._queue.report_folder(item)
+        if folder:
+            refuse_outdated(folder)
             with suppress(OSError):
-                return (view.folder / REPORT).read_bytes()
+                return (folder / REPORT).read_bytes()
         raise InputError("there is no report yet: it is written when the run ends")
 
     def command(self, run: str, command: Command, subject: str) -> None:
@@ -67,7 +74,15 @@ class Answers:
             state = self._fresh("state", self._state)[0]
             if not (self._view and state["condition"].running and state["run"] == run):
                 raise InputError("that run is not going on")
+            if command == "skip" and state["step"] and state["step"]["key"] != subject:
+                raise InputError("it is too late to skip that step, which has already ended")
             send_command(self._view.folder, command, subject)
+
+    def edit_queue(self, action: str, subject: str, devices: list[str]) -> list[str]:
+        """Outside the lock, as a rehearsal takes a while. Returns any warnings."""
+        if not holds_queue(self._folder):
+            raise InputError("this page shows a single run, and no queue")
+        return self._queue.edit(action, subject, devices)
 
     def make_safe(self, run: str) -> None:
         with self._lock:
@@ -88,9 +103,7 @@ class Answers:
         try:
             state = self._read_state()
         except ThermobenchError as error:
-            self._view = None
-            trouble = Condition("unreadable", "The run cannot be read", "alarm", str(error))
-            state = {"condition": trouble}
+            state = self._unreadable(error)
         over = not (state.get("analysing") or state["condition"].running)
         self.may_be_on = state["condition"].may_be_on
         if closing and over and not self.may_be_on:
@@ -99,14 +112,23 @@ class Answers:
         return state
 
     def _read_state(self) -> dict[str, Any]:
-        folder, queue = self._folder, ""
-        if holds_queue(folder):
-            ledger = Ledger.load(folder)
-            folder, queue = ledger.present_folder(), ledger.describe()
-        if self._view is None or self._view.folder != folder:
-            self._view = RunView(folder) if holds_run(folder) else None
-            self._answers.clear()
-        return (self._view.state() if self._view else {"condition": WAITING}) | {"queue": queue}
+        if not holds_queue(self._folder):
+            return self._run_state(self._folder) | {"queue": ""}
+        ledger = Ledger.load(self._folder)
+        return self._queue.state(ledger, self._run_state(ledger.present_folder()))
+
+    def _run_state(self, folder: Path) -> dict[str, Any]:
+        try:
+            if self._view is None or self._view.folder != folder:
+                self._view = RunView(folder) if holds_run(folder) else None
+                self._answers.clear()
+            return self._view.state() if self._view else {"condition": WAITING}
+        except ThermobenchError as error:
+            return self._unreadable(error)
+
+    def _unreadable(self, error: ThermobenchError) -> dict[str, Any]:
+        self._view = None
+        return {"condition": Condition("unreadable", "The run cannot be read", "alarm", str(error))}
 
 
 def encode(content: Any) -> bytes:

@@ -9,12 +9,13 @@ from typing import get_args
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
 from bench.monitor.access import Access, Gate
 from bench.monitor.answers import Answers
+from bench.monitor.queue_view import EDITS
 from bench.report.page import plotly_script
 from bench.store.commands import Command
 from metrology.errors import ThermobenchError
@@ -22,6 +23,8 @@ from metrology.errors import ThermobenchError
 _JSON = "application/json"
 _ASSETS = {
     "page.css": "text/css",
+    "elements.js": "text/javascript",
+    "queue.js": "text/javascript",
     "page.js": "text/javascript",
     "show.js": "text/javascript",
 }
@@ -50,7 +53,8 @@ def application(answers: Answers, access: Access) -> ASGIApp:
 
     def report(request: Request) -> Response:
         policy = {"Content-Security-Policy": _REPORT_POLICY}
-        return Response(answers.report(), media_type="text/html", headers=policy)
+        content = answers.report(request.query_params.get("item", ""))
+        return Response(content, media_type="text/html", headers=policy)
 
     async def command(request: Request) -> Response:
         name = request.path_params["name"]
@@ -66,6 +70,14 @@ def application(answers: Answers, access: Access) -> ASGIApp:
         answers.make_safe(request.query_params.get("run", ""))
         return Response(status_code=204)
 
+    def edit_queue(request: Request) -> Response:
+        action = request.path_params["action"]
+        if action not in EDITS:
+            return PlainTextResponse("there is no such change", 400)
+        subject, lines = (request.query_params.get(key, "") for key in ("subject", "devices"))
+        devices = [line for line in lines.splitlines() if line.strip()]
+        return JSONResponse(answers.edit_queue(action, subject, devices))
+
     routes = [
         Route("/", lambda request: Response(_static("page.html"), media_type="text/html")),
         Route("/static/plotly.js", _plotly),
@@ -74,6 +86,7 @@ def application(answers: Answers, access: Access) -> ASGIApp:
         Route("/levels", levels),
         Route("/results", results),
         Route("/report", report),
+        Route("/queue/{action}", edit_queue, methods=["POST"]),
         Route("/commands/safe", safe, methods=["POST"]),
         Route("/commands/{name}", command, methods=["POST"]),
     ]

@@ -3,10 +3,11 @@
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread, Timer
 
+from bench.config.plugins import packed
 from metrology.errors import ThermobenchError
 
 _PATIENCE = 30.0  # seconds
@@ -15,10 +16,12 @@ _NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 @contextmanager
-def page_beside(folder: Path) -> Iterator[str]:
+def page_beside(folder: Path, recipes: Path | None = None) -> Iterator[str]:
     """Yields the link. Afterwards the page shows the ending to whoever is watching, and closes."""
+    folders = [str(each.resolve()) for each in (folder, recipes) if each]
+    plugins = packed() if recipes else ""  # a recipe that is added may need a laboratory's method
     page = subprocess.Popen(
-        [sys.executable, "-P", "-m", "bench.monitor", str(folder.resolve())],
+        [sys.executable, "-P", "-m", "bench.monitor", *folders],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -38,4 +41,7 @@ def page_beside(folder: Path) -> Iterator[str]:
                 "the live page did not start, so nothing was measured; leave out --monitor, "
                 "and 'thermobench monitor DIR' will say why"
             )
+        with suppress(OSError):  # a page that has died does not keep the run from starting
+            page.stdin.write(f"{plugins}\n".encode("ascii"))
+            page.stdin.flush()
         yield link

@@ -13,6 +13,7 @@ from metrology.arrays import Array
 
 MOST_ROWS = 500
 RECENT_ROWS = 500
+_HOURS_FROM = 3 * 3600  # s
 
 
 def levels(store: StoreReader, scales: Scales, recent: bool) -> dict[str, Any]:
@@ -44,7 +45,7 @@ def _present(telemetry: Mapping[str, Array], name: str, scale: Scale) -> dict[st
 
 
 def _chart(telemetry: Mapping[str, Array], names: list[str], scale: Scale) -> Figure:
-    time_unit, seconds = ("h", 3600) if telemetry["time"][-1] > 3 * 3600 else ("min", 60)
+    time_unit, seconds = ("h", 3600) if telemetry["time"][-1] > _HOURS_FROM else ("min", 60)
     time = telemetry["time"] / seconds
     traces = [
         series(spoken(name), time, scale.of(telemetry[name]), colour=number)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, Literal
 
 from bench.report.durations import format_duration
@@ -24,14 +25,22 @@ class Condition:
     """Its process exists, so a command may reach it."""
     may_be_on: bool = False
     """It is over, and left real or served sources that are not confirmed safe."""
+    outputs: str = ""
+    """Once it is over: the sentence of `detail` that says whether they are off."""
+    advice: str = ""
+    """How to go on."""
 
 
 WAITING = Condition("waiting", "Checking the bench", "quiet", "The run has not started yet.")
 
+_PAUSED = (
+    "The outputs are switched off; a chamber or bath keeps its temperature. "
+    "On resuming, this step starts again."
+)
 _RUNNING: dict[str, tuple[str, Tone, str]] = {
     "starting": ("Starting", "quiet", ""),
     "measuring": ("Measuring", "good", ""),
-    "paused": ("Paused", "attention", "On resuming, this step starts again."),
+    "paused": ("Paused", "attention", _PAUSED),
     "suspended": ("Held by an interlock", "alarm", "It goes on by itself once that clears."),
     "retrying": ("Waiting to retry", "attention", "The events below name the fault."),
     "asking": ("Operator needed", "attention", ""),
@@ -44,27 +53,38 @@ _ENDED: dict[str, tuple[str, Tone]] = {
     "failed": ("Failed", "alarm"),
 }
 _DIED = "The run has died"
-_RESUME = "'thermobench resume' continues it."
 _CONFIRMED_OFF = "Every output was confirmed off, and every thermostat safe."
+_NO_OUTPUTS = "It was simulated, so no output was left on."
 _UNKNOWN_OUTPUTS = "Outputs may still be on: look at the bench, or run 'thermobench safe'."
 
 
 def judge(
-    store: StoreReader, live: Mapping[str, Any], last_event: str, confirmed_off: bool
+    store: StoreReader, folder: Path, live: Mapping[str, Any], last_event: str, confirmed_off: bool
 ) -> Condition:
     condition = _of_run(store, live, last_event)
     if condition.running:
         return condition
-    if store.get("seed") is not None and not confirmed_off:
-        return replace(condition, detail=f"{condition.detail} Its twins ended with it.".strip())
-    outputs = _CONFIRMED_OFF if confirmed_off else _UNKNOWN_OUTPUTS
-    detail, tone = f"{condition.detail} {outputs}".strip(), condition.tone
-    return replace(
-        condition,
-        detail=detail,
-        tone=tone if confirmed_off else "alarm",
-        may_be_on=not confirmed_off,
-    )
+    if condition.name != "complete":
+        condition = replace(condition, advice=f'To go on: thermobench resume "{folder}"')
+    if confirmed_off:
+        outputs = _CONFIRMED_OFF
+    elif store.get("seed") is not None:  # its twins were in its own process
+        outputs = _NO_OUTPUTS
+    else:
+        outputs, condition = _UNKNOWN_OUTPUTS, replace(condition, tone="alarm", may_be_on=True)
+    return replace(condition, detail=f"{condition.detail} {outputs}".strip(), outputs=outputs)
+
+
+def with_results(condition: Condition, shown: Mapping[str, Any], behind: bool) -> Condition:
+    """Green only while the analysis has nothing against the run."""
+    if condition.tone != "good":
+        return condition
+    if shown["warnings"] or shown["doubts"]:
+        return replace(condition, title=f"{condition.title}, with warnings", tone="attention")
+    is_failing = shown["verdict"] and shown["verdict"]["word"] != "pass"
+    if not condition.running and (behind or is_failing):
+        return replace(condition, tone="quiet")
+    return condition
 
 
 def is_confirmed_off(before: bool, last: Event | None, event: Event) -> bool:
@@ -82,16 +102,15 @@ def _of_run(store: StoreReader, live: Mapping[str, Any], last_event: str) -> Con
     # In this order, a run that ends between the two readings is not taken for dead.
     alive, status = is_alive(store.get("process")), store.get("status")
     if status == "interrupted" and last_event == "guardian":
-        return Condition("died", _DIED, "alarm", f"The guardian stepped in. {_RESUME}")
+        return Condition("died", _DIED, "alarm", "The guardian stepped in.")
     if status != "running":
         title, tone = _ENDED[status]
         reason = store.get("reason", "")
         return Condition(status, title, tone, reason and f"{reason[0].upper()}{reason[1:]}.")
     silent = _age(live["utc"]) if live else 0.0
     if not (alive or is_alive(store.get("process"))):
-        when = f" {format_duration(silent)} ago" * bool(live)
-        detail = f"Its process vanished{when}. {_RESUME}"
-        return Condition("died", _DIED, "alarm", detail)
+        when = f" {format_duration(silent)} ago" if live else ""
+        return Condition("died", _DIED, "alarm", f"Its process vanished{when}.")
     state = live.get("state", "starting")
     stuck = max(silent, live.get("stalled_for", 0.0))
     if stuck > STALE_AFTER and state != "ended":

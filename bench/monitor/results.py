@@ -27,7 +27,8 @@ class ResultsSoFar:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._wanted = self._begun = self._shown = _NOTHING
+        self._wanted = self._begun = self._shown = (_NOTHING, True)
+        """Each is a basis, and whether the run was going on, which changes verdict and warnings."""
         self._thread: Thread | None = None
         self.latest = shown_notes() | {"steps": 0, "analysis": 0}
 
@@ -35,20 +36,20 @@ class ResultsSoFar:
     def behind(self) -> bool:
         return self._shown != self._wanted
 
-    def catch_up(self, basis: Basis) -> None:
+    def catch_up(self, basis: Basis, running: bool) -> None:
         """Analyse again if it has changed. Steps that end meanwhile share the next turn."""
-        self._wanted = basis
-        if basis != self._begun and not (self._thread and self._thread.is_alive()):
-            self._begun = basis
-            self._thread = Thread(target=self._analyse, args=(basis,), daemon=True)
+        self._wanted = basis, running
+        if self._wanted != self._begun and not (self._thread and self._thread.is_alive()):
+            self._begun = self._wanted
+            self._thread = Thread(target=self._analyse, args=self._wanted, daemon=True)
             self._thread.start()
 
-    def _analyse(self, basis: Basis) -> None:
-        self._show(analysed_now(self._folder), basis)
+    def _analyse(self, basis: Basis, running: bool) -> None:
+        self._show(analysed_now(self._folder), basis, running)
 
-    def _show(self, shown: dict[str, Any], basis: Basis) -> None:
+    def _show(self, shown: dict[str, Any], basis: Basis, running: bool) -> None:
         counts = {"steps": len(basis) - 1, "analysis": self.latest["analysis"] + 1}
-        self.latest, self._shown = shown | counts, basis
+        self.latest, self._shown = shown_notes() | shown | counts, (basis, running)
 
 
 class ProvidedResults(ResultsSoFar):
@@ -59,16 +60,16 @@ class ProvidedResults(ResultsSoFar):
         self._absence = absence
         self._files_seen: tuple[Basis, int | None] | None = None
 
-    def catch_up(self, basis: Basis) -> None:
-        self._wanted = basis
+    def catch_up(self, basis: Basis, running: bool) -> None:
+        self._wanted = basis, running
         with StoreReader.open(self._folder) as store:
             provided = tuple(store.get(PROVIDED_BASIS, _NOTHING))
-            if store.status() != "running":
+            if not running:
                 self._follow_files(store, basis, provided == basis)
                 return
             self._files_seen = None
-            if provided not in (self._shown, _NOTHING):
-                self._show(store.get(PROVIDED), provided)
+            if provided != _NOTHING and (provided, running) != self._shown:
+                self._show(store.get(PROVIDED), provided, running)
         if self.behind:
             ask_for_results(self._folder)
 
@@ -86,4 +87,4 @@ class ProvidedResults(ResultsSoFar):
         else:
             lacking = shown_notes(f"No results of these steps are stored, and {self._absence}")
             shown = store.get(PROVIDED, lacking) if is_provided else lacking
-        self._show(shown, basis)
+        self._show(shown, basis, running=False)

@@ -9,7 +9,7 @@ from typing import Any
 from bench.config.recipe_file import parse_recipe
 from bench.methods import UnknownMethodError, load_measuring_method
 from bench.monitor.charts import levels
-from bench.monitor.condition import is_confirmed_off, judge
+from bench.monitor.condition import is_confirmed_off, judge, with_results
 from bench.monitor.plan import criterion, grid
 from bench.monitor.results import ProvidedResults, ResultsSoFar
 from bench.monitor.scales import Scales
@@ -32,6 +32,7 @@ class RunView:
         self.results = ResultsSoFar(folder)
         self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self._dangers: dict[str, None] = {}
+        self._excluded: list[str] = []
         self._confirmed_off = False
         self._last_of_run = ""
         self._first_seen: tuple[float, float] | None = None
@@ -55,17 +56,24 @@ class RunView:
         with StoreReader.open(self.folder) as store:
             live, plan = store.get("live", {}), store.get("plan", [])
             self._follow_events(store)
-            condition = judge(store, live, self._last_of_run, self._confirmed_off)
+            condition = judge(store, self.folder, live, self._last_of_run, self._confirmed_off)
             self._follow_revision(store)
             done = store.counted()
-        self.results.catch_up((self._about["revision"], *done.values()))
+        self.results.catch_up((self._about["revision"], *done.values()), condition.running)
+        behind, shown = self.results.behind, self.results.latest
         # The plan is published less often than a step may end, and not at all by a dying run.
-        plan = [step | {"outcome": "done"} if step["key"] in done else step for step in plan]
+        left_out = {*self._excluded, *shown["rejected"]}
+        outcomes = {key: "excluded" if key in left_out else "done" for key in done}
+        plan = [step | {"outcome": outcomes.get(step["key"], step["outcome"])} for step in plan]
         plan = [step | {"title": self._scales.restated(step["title"])} for step in plan]
         now = live if condition.running else {}
         current = next((step for step in plan if step["key"] == now.get("step")), None)
+        pace = self._pace(now)
         return self._about | {
-            "condition": condition,
+            "condition": with_results(condition, shown, behind),
+            "verdict": shown["verdict"],
+            "warnings": shown["warnings"],
+            "skipped": [step["key"] for step in plan if step["outcome"] == "skipped"],
             "dangers": list(self._dangers),
             "step": current and {key: current[key] for key in ("key", "title", "required")},
             "phase": self._scales.restated(now.get("phase", "")),
@@ -76,30 +84,31 @@ class RunView:
             "elapsed": format_duration(live.get("time", 0.0)),
             "seconds_left": now.get("seconds_left"),
             "left": format_duration(now["seconds_left"]) if now else "",
-            "finishes_in": self._real_seconds_left(now),
+            "pace": pace,
+            "finishes_in": pace * now["seconds_left"] if pace and now else None,
             "report": not condition.running and (self.folder / REPORT).is_file(),
             "grid": grid(plan, now.get("step", ""), self._scales),
             "events": [_told(event) for event in reversed(self._events)],
-            "steps_analysed": self.results.latest["steps"],
-            "analysis": self.results.latest["analysis"],
-            "analysing": self.results.behind,
+            "steps_analysed": shown["steps"],
+            "analysis": shown["analysis"],
+            "analysing": behind,
         }
 
     def levels(self, recent: bool) -> dict[str, Any]:
         with StoreReader.open(self.folder) as store:
             return levels(store, self._scales, recent)
 
-    def _real_seconds_left(self, now: dict[str, Any]) -> float | None:
-        """A simulation has its own pace, which is known once it has been watched for a while."""
+    def _pace(self, now: dict[str, Any]) -> float | None:
+        """Real seconds to a bench second. A simulation's is known once it has been watched."""
         if not now:
             self._first_seen = None
             return None
         if not self._about["simulated"]:
-            return float(now["seconds_left"])
+            return 1.0
         seen = now["time"], datetime.fromisoformat(now["utc"]).timestamp()
         first = self._first_seen = self._first_seen or seen
         bench, real = seen[0] - first[0], seen[1] - first[1]
-        return now["seconds_left"] * real / bench if bench > 0 and real >= _PACE_AFTER else None
+        return real / bench if bench > 0 and real >= _PACE_AFTER else None
 
     def _follow_revision(self, store: StoreReader) -> None:
         revision = revision_of(store)
@@ -110,6 +119,7 @@ class RunView:
             self._scales = replace(self._scales, temperature=unit)
             self._about |= labels_of(store, revision) | {"notes": notes_of(store, revision)}
             self._about["revision"] = revision.number
+            self._excluded = list(revision.excluded)
 
     def _follow_events(self, store: StoreReader) -> None:
         for event in store.events(after=self._events[-1].id if self._events else 0):

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from bench.lab.archive import FolderArchive
 from bench.lab.assembly import Lab
-from bench.queueing.ledger import Ledger
 from bench.queueing.ordering import Queue
 from bench.running.preflight import Preflight, connect, inspect
 from bench.safety.locks import lock_instruments
@@ -43,28 +42,29 @@ class _Foreseen(FolderArchive):
             self.saved[name] = list(records)
 
 
-def check_queue(queue: Queue, ledger: Ledger) -> Outlook:
+def check_queue(queue: Queue) -> Outlook:
+    """Also notes in each item the time that it needs."""
     # A recipe is rehearsed again only after another has made a calibration that it might reuse.
     checked: dict[tuple[str, str], tuple[Preflight, Calibrations]] = {}
     calibrations: Calibrations = {}
     calibrated_by = ""
     seconds: dict[int, float | None] = {}
-    fitted, changes = ledger.fitted, []
-    for index in range(ledger.position, len(ledger.outcomes)):
-        recipe, folder = queue.order.recipes[index], ledger.run_folder(index)
-        if (lab := queue.lab(index, folder)) is None:
+    ledger = queue.ledger
+    for index, item in enumerate(ledger.items):
+        if index < ledger.position or (lab := queue.lab(index)) is None:
             continue
-        if queue.needs_change(fitted, index):
-            wait = f"{folder.name} waits for an operator to fit '{queue.device(index)}'"
-            changes.append(Finding("device", "warn", wait))
-        fitted = index if queue.device(index) else fitted
+        recipe, folder = item.recipe + lab.recipe.document.text, ledger.run_folder(index)
         if (recipe, calibrated_by) not in checked:
             lab.archive = archive = _Foreseen(**vars(lab.archive), earlier=calibrations)
             checked[recipe, calibrated_by] = _check(lab, folder), archive.saved
         preflight, saved = checked[recipe, calibrated_by]
         if saved:
             calibrations, calibrated_by = calibrations | saved, recipe
-        seconds[index] = _time_left(preflight, folder)
+        seconds[index] = item.seconds = _time_left(preflight, folder)
+    changes = []
+    for index in ledger.changes(seconds):
+        name, device = ledger.run_folder(index).name, ledger.items[index].device
+        changes.append(Finding("device", "warn", f"{name} waits for an operator to fit '{device}'"))
     findings = dict.fromkeys(f for preflight, _ in checked.values() for f in preflight.findings)
     return Outlook([*(f for f in findings if f.verdict != "ok"), *changes], seconds)
 

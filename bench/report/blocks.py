@@ -10,6 +10,8 @@ class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
+    unabridged: "Table | None" = None
+    """For the live page, where this one leaves out rows to fit a terminal."""
 
 
 @dataclass(frozen=True)

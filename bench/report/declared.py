@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from bench.report.blocks import Figure, Section, Table
 from bench.report.figures import budget_bars, label, plot, series
@@ -34,9 +35,16 @@ def present(outputs: Outputs, found: Sequence[Mapping[str, Quantity]]) -> dict[s
 
 def headline(outputs: Outputs, results: Results) -> Table:
     """The whole run's results if the headline is among them, or else some of the points'."""
-    points, summary = _spread(results.points), _main(present(outputs, [results.summary]))
-    if not points or any(output.headline for output in summary.values()):
+    summary = _main(present(outputs, [results.summary]))
+    if not results.points or any(output.headline for output in summary.values()):
         return _summary_table(summary, results)
+    short = _points_headline(outputs, summary, results, _spread(results.points))
+    return replace(short, unabridged=_points_headline(outputs, summary, results, results.points))
+
+
+def _points_headline(
+    outputs: Outputs, summary: Outputs, results: Results, points: Sequence[Point]
+) -> Table:
     table = _points_table(_main(_of_points(outputs, results.points)), points)
     sentences = [table.caption]
     if len(points) < len(results.points):

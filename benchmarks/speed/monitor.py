@@ -15,7 +15,7 @@ import psutil
 from bench.lab.assembly import prepare_lab
 from bench.monitor import answers
 from bench.monitor.answers import Answers
-from bench.queueing.ordering import open_ledger, read_queue
+from bench.queueing.ordering import Queue, opened_ledger, read_order
 from bench.queueing.runner import QueueObserver, Runner
 from bench.running.measuring import Observer, start
 from bench.store.reader import StoreReader
@@ -78,9 +78,9 @@ class Weigher(QueueObserver):
 def long_queue(folder: Path, runs: int) -> None:
     recipe = folder / "short.yaml"
     recipe.write_text(RECIPE, encoding="utf-8")
-    queue, weigher = read_queue([str(recipe)] * runs, None, True, None, None), Weigher()
-    ledger = open_ledger(queue.order, folder / "queue")
-    Runner(queue, ledger, False, weigher).run()
+    order, weigher = read_order([str(recipe)] * runs, None, sim=True), Weigher()
+    with opened_ledger(order, folder / "queue") as ledger:
+        Runner(Queue(ledger, None), weigher).run()
     assert set(ledger.outcomes) == {"complete"}
     for number in sorted({1, *(max(1, runs * tenths // 10) for tenths in (1, 5, 10))}):
         print(f"memory after run {number} of the queue: {weigher.megabytes[number - 1]:.1f} MB")

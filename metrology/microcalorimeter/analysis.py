@@ -32,6 +32,7 @@ from metrology.records import Record
 from metrology.results import Point, Results
 
 EFFICIENCIES = (JOINT, "calibration_factor", "svm.efficiency", "mvm.efficiency")
+_MISSING_STEPS = {"no_sensor", "no_short"}  # flags that a run has until those steps are done
 _STEADY = 0.1  # K over which the thermostat's reading may range
 
 
@@ -161,8 +162,10 @@ class Calorimetry:
         warnings, notes = remarks.sentences(results.routine_flags)
         results.warnings += warnings
         results.notes += notes
+        lasting, _ = remarks.sentences(results.routine_flags | _MISSING_STEPS)
+        results.awaited = _MISSING_STEPS | (set(warnings) - set(lasting))
         if not results.points and not results.warnings:
-            results.warnings = ["There is no whole cycle of HF and LF, so there is no η."]
+            results.warn_of_missing_steps("There is no whole cycle of HF and LF, so there is no η.")
         results.incomplete |= not results.points
 
     def _lf_checks(self) -> dict[str, dict[str, Any]]:

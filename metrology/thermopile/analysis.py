@@ -65,11 +65,13 @@ def analyse(
         records = [record for record in records if record.step not in verdict.left_out]
         curve = fit_curve(readings_of(records, "curve"), options.curve_order)
     except AnalysisError as error:
-        results.warnings.append(f"There is no calibration: {error}.")
+        is_curve_done = bool(readings_of(records, "sensitivity"))
+        warn = results.warnings.append if is_curve_done else results.warn_of_missing_steps
+        warn(f"There is no calibration: {error}.")
         return replace(results, incomplete=True)
     repeats = _repeats(records)
     if not repeats:
-        results.warnings.append("The curve is there, but no sensitivity.")
+        results.warn_of_missing_steps("The curve is there, but no sensitivity.")
         return replace(results, incomplete=True)
 
     scatter = pooled_scatter(repeats)

@@ -85,13 +85,14 @@ def _evaluate_whole(method: Evaluating, whole: Data, planned: int, results: Resu
         if len(whole.points) == planned and not isinstance(error, AnalysisError):
             raise
         cause = describe_mistake(error) or error
-        whole.warn(f"There is no result for the whole run from {share}: {cause}")
+        warn = results.warn_of_missing_steps if len(whole.points) < planned else whole.warn
+        warn(f"There is no result for the whole run from {share}: {cause}")
         whole.result.quantities.clear()
         results.incomplete = True
     if not whole.result.quantities:
         return
     if len(whole.points) < planned:
-        whole.warn(f"The result for the whole run rests on {share}.")
+        results.warn_of_missing_steps(f"The result for the whole run rests on {share}.")
     for point in whole.points:
         for flag in results.doubts(point.result):
             whole.flag(flag)

@@ -1,6 +1,8 @@
 """The module's part of the report: results, uncertainties and advice."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
@@ -36,12 +38,17 @@ _STIMULI = {"ss": "small signal (SS)", "cs": "current sweep (CS)"}
 
 def headline(results: Results) -> Table:
     """Every point if they are few; otherwise the ends of each row of the grid."""
-    points, note = results.points, ""
-    if len(points) > _SHORT:
-        spans = [position(point)[1] for point in points]
-        ends = [p for p in points if position(p)[1] in (min(spans), max(spans))]
-        points = ends[:: -(-len(ends) // _SHORT)]
-        note = f" {len(points)} of {len(results.points)} points; the report has all."
+    points = results.points
+    if len(points) <= _SHORT:
+        return _headline(points)
+    spans = [position(point)[1] for point in points]
+    ends = [p for p in points if position(p)[1] in (min(spans), max(spans))]
+    few = ends[:: math.ceil(len(ends) / _SHORT)]
+    short = _headline(few, f" {len(few)} of {len(points)} points; the report has all.")
+    return replace(short, unabridged=_headline(points))
+
+
+def _headline(points: Sequence[Point], note: str = "") -> Table:
     rows = [
         [f"{point.quantities[name].value:.1f}" for name in _PLACES]
         + [_cell(point, f"cs.{name}") for name in MAIN]

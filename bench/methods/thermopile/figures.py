@@ -9,11 +9,13 @@ import numpy as np
 from bench.report.blocks import Figure
 from bench.report.figures import band, plot, series
 from metrology.arrays import Array
+from metrology.records import Record
 from metrology.results import Point
 from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.calibration import Calibration
 from metrology.thermopile.curve import Curve
 from metrology.thermopile.optimum import ErrorModel
+from metrology.thermopile.readings import readings_of
 from metrology.uncertainty import coverage_factor
 from metrology.units import ZERO_CELSIUS, celsius
 
@@ -106,6 +108,15 @@ def absolute_curve(curve: Curve) -> list[Figure]:
         plot(f"U(T) against {celsius(held)}.", traces, x_title, "U, mV"),
         plot("The points less the polynomial.", residuals, x_title, "residual, µV"),
     ]
+
+
+def curve_so_far(records: Sequence[Record]) -> list[Figure]:
+    """The measured points of the absolute curve, before there are enough for a fit."""
+    if not (readings := readings_of(records, "curve")):
+        return []
+    kelvin, millivolts = [r.difference for r in readings], [1e3 * r.voltage for r in readings]
+    traces = [series("", kelvin, millivolts, "markers", colour=1)]
+    return [plot("The absolute curve so far.", traces, "difference between the ends, K", "U, mV")]
 
 
 def baths(telemetry: Mapping[str, Array]) -> Figure:

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
-from bench.methods.thermopile import certificate, report
+from bench.methods.thermopile import certificate, figures, report
 from bench.methods.thermopile import table as thermopile_table
 from bench.methods.thermopile.outputs import OUTPUTS, SOURCES
-from bench.report.blocks import Section, Table
+from bench.report.blocks import Figure, Section, Table
 from bench.report.certificate.statement import Statement
 from metrology.records import Record
 from metrology.results import Results
@@ -88,6 +88,9 @@ class Thermopile(Experiment[ThermopileRecipe, ThermopileWiring, ThermopilePlantS
 
     def headline(self, results: Results) -> Table:
         return report.headline(results)
+
+    def preview(self, evidence: Evidence[ThermopileRecipe]) -> list[Figure]:
+        return figures.curve_so_far(evidence.records)
 
     def sections(self, evidence: Evidence[ThermopileRecipe], results: Results) -> list[Section]:
         return report.sections(evidence, results)

@@ -1,5 +1,7 @@
 """Short module runs, in this process or in one of their own."""
 
+import re
+
 from bench.config.bundled import bundled_document
 from bench.store.reader import StoreReader
 from metrology.errors import InputError
@@ -40,6 +42,10 @@ def link_from(process):
         first = process.stdout.readline()
     assert first, "no link was printed"
     return first.split()[-1]
+
+
+def shows(page, part, text):
+    page.locator(part, has_text=re.compile(text)).first.wait_for()
 
 
 def read(folder, question):

@@ -13,8 +13,9 @@ from bench.monitor.plan import criterion
 from bench.monitor.scales import Scales
 from bench.monitor.temperatures import recipe_unit
 from bench.monitor.view import MOST_EVENTS
-from bench.queueing.ledger import Ledger, Order
+from bench.queueing.ledger import Item, Ledger, Order
 from bench.results import so_far
+from bench.store.process import this_process
 from metrology.errors import AnalysisError, InputError
 from tests.bench.monitor.conftest import Pretence
 from tests.processes import wait_until
@@ -179,7 +180,9 @@ def test_analysis_follows_done_steps_and_keeps_no_request_waiting(pretence, monk
 
 
 def test_it_follows_a_queue_from_run_to_run(pretence, tmp_path):
-    ledger = Ledger(tmp_path / "night", Order(recipes=("a", "b"), bench=None, seed=0))
+    order = Order(recipes=("a", "b"), bench=None, seed=0)
+    items = [Item(recipe=name) for name in order.recipes]
+    ledger = Ledger(folder=tmp_path / "night", order=order, items=items, process=this_process())
     page = Answers(ledger.folder)
     for ledger.position in (0, 1):
         ledger.save()

@@ -1,37 +1,18 @@
 """The page as an operator uses it, in headless Chromium."""
 
 import json
-import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from urllib.parse import urlsplit
 
 import httpx
 import psutil
-import pytest
 
 from bench.store.commands import send_command
-from tests.bench.monitor.support import event_kinds, files_holding, link_from, read, recipe
+from tests.bench.monitor.support import event_kinds, files_holding, link_from, read, recipe, shows
 from tests.processes import PATIENCE, thermobench, wait_until
 
 MARKUP = "<img src=x onerror=alert(1)><b id=bold>"
 MANY_POINTS = f"delta_t: [{', '.join(f'{kelvin} K' for kelvin in range(10, 46))}]\n"
-
-
-@pytest.fixture
-def page(browser):
-    with browser.new_context() as context:
-        opened = context.new_page()
-        opened.set_default_timeout(PATIENCE * 1000)
-        opened.errors, opened.hosts = [], set()
-        opened.on("console", lambda m: m.type == "error" and opened.errors.append(m.text))
-        opened.on("pageerror", lambda error: opened.errors.append(str(error)))
-        opened.on("request", lambda request: opened.hosts.add(urlsplit(request.url).hostname))
-        yield opened
-
-
-def shows(page, part, text):
-    page.locator(part, has_text=re.compile(text)).first.wait_for()
 
 
 def test_an_operator_watches_pauses_resumes_answers_and_stops(page, tmp_path):
@@ -49,6 +30,7 @@ def test_an_operator_watches_pauses_resumes_answers_and_stops(page, tmp_path):
         page.wait_for_selector("#grid .current")
         page.click("#pause")
         shows(page, "#condition", "Paused")
+        assert "outputs are switched off" in page.inner_text("#detail")
         shows(page, "#now div", r"current-?0\.00\d A|current-?\d\.\d+ mA")
         page.click("#resume")
         shows(page, "#settling", "off target by")
@@ -65,6 +47,13 @@ def test_an_operator_watches_pauses_resumes_answers_and_stops(page, tmp_path):
         shows(page, "#detail", "Stopped by the operator")
         shows(page, "#remark", "closed with the run")
         run.communicate(timeout=PATIENCE)
+        assert f'thermobench resume "{folder}"' in page.inner_text("#advice")
+        assert page.evaluate("getComputedStyle(document.querySelector('#now')).opacity") == "0.45"
+        page.context.set_offline(True)  # as its server may linger
+        page.select_option("#span", "all")
+        page.wait_for_timeout(200)
+        assert page.inner_text("#condition") == "Stopped"
+        page.context.set_offline(False)
         with page.expect_download() as saved:
             page.click("#report")
         assert saved.value.path().read_bytes() == (folder / "report.html").read_bytes()
@@ -98,6 +87,7 @@ def test_skipping_a_freeze_and_a_death_show_on_the_page(page, tmp_path):
             run.kill()
             shows(page, "#condition", "The run has died")
             assert page.is_hidden("#stop") and "died" in page.title()
+            assert str(folder) in page.inner_text("#advice")
             assert page.errors == []
         shows(page, "#condition", "No contact")
 

@@ -6,6 +6,7 @@ import pytest
 
 from bench.monitor.answers import Answers
 from metrology.errors import InputError
+from tests.bench.monitor.support import shows
 from tests.processes import wait_until
 
 
@@ -40,7 +41,7 @@ def test_the_addresses_of_a_simulated_run_are_never_opened(pretence, monkeypatch
         answers.make_safe(json.loads(answers.state())["run"])
 
 
-def test_the_bench_of_a_dead_run_is_made_safe(stage, monkeypatch):
+def test_the_page_or_the_guardian_makes_a_dead_run_safe(stage, page, serve, monkeypatch):
     monkeypatch.setattr("bench.monitor.answers.FRESH_FOR", -1.0)
     run = stage.start()
     wait_until(lambda: run.measuring and stage.thermostats_on(), 120.0)
@@ -52,6 +53,15 @@ def test_the_bench_of_a_dead_run_is_made_safe(stage, monkeypatch):
     run.__exit__()
     wait_until(run.over)
     assert stage.thermostats_on() and condition(answers)["may_be_on"]
-    answers.make_safe(name)
-    assert stage.thermostats_on() == stage.outputs_on() == []
-    assert "confirmed off" in condition(answers)["detail"]
+    page.goto(serve(stage.run))
+    shows(page, "#detail", "Outputs may still be on")
+    page.click("#safe")
+    shows(page, "#detail", "confirmed off")
+    assert stage.thermostats_on() == stage.outputs_on() == [] and page.is_hidden("#safe")
+
+    run = stage.start()  # and this time its guardian lives
+    wait_until(lambda: run.measuring and stage.thermostats_on(), 120.0)
+    run.strike("SIGKILL")
+    shows(page, "#dangers", "every source was made safe")
+    shows(page, "#detail", "The guardian stepped in. Every output was confirmed off")
+    assert stage.thermostats_on() == stage.outputs_on() == [] and page.is_hidden("#safe")

@@ -4,11 +4,12 @@ import pytest
 
 from bench.cli import main
 from bench.queueing.ledger import Ledger
-from bench.queueing.ordering import read_queue
+from bench.queueing.ordering import opened_ledger, read_order
 from bench.running import device_change
 from sequences.errors import StopRequest
 from sequences.session import Session
 from tests.bench.monitor.support import recipe
+from tests.support import results_of
 
 
 @pytest.fixture
@@ -62,6 +63,12 @@ def test_it_waits_for_a_hot_bench_and_warns_if_that_stays_hot(asked, tmp_path, m
     assert "TAKE CARE: chamber is at" in asked[0]
 
 
-def test_a_run_that_names_no_device_needs_the_one_before_it(asked):
-    planned = read_queue(["a.yaml", "any.yaml", "b.yaml"], None, True, None, None)
-    assert planned.needs_change(fitted=2, index=1) and not planned.needs_change(fitted=0, index=1)
+def test_a_run_that_names_no_device_needs_the_one_before_it(asked, tmp_path):
+    with opened_ledger(read_order(["a.yaml", "any.yaml", "b.yaml"], None, True), tmp_path) as plan:
+        assert plan.needs_change(fitted=2, index=1) and not plan.needs_change(fitted=0, index=1)
+
+
+def test_one_recipe_is_queued_for_a_list_of_devices(asked, tmp_path):
+    assert main(["queue", "a.yaml", "--sim", "--out", "night", "--device=X", "--device=Y"]) == 0
+    assert [results_of(run)["device"] for run in sorted(tmp_path.glob("night/0*"))] == ["X", "Y"]
+    assert len(asked) == 1 and "'Y'" in asked[0]

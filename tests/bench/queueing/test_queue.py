@@ -10,7 +10,7 @@ import pytest
 from bench.cli import main
 from bench.queueing import runner
 from bench.queueing.ledger import Ledger
-from bench.queueing.ordering import read_queue
+from bench.queueing.ordering import Queue, opened_ledger, read_order
 from bench.queueing.outlook import check_queue
 from bench.running.preflight import PreflightError
 from bench.safety.locks import lock_folder
@@ -79,8 +79,8 @@ def test_the_estimate_knows_that_a_later_run_reuses_a_calibration(tmp_path):
     matched = (tmp_path / "a.yaml").read_text("utf-8").replace("enabled: false", "temperatures: 3")
     (tmp_path / "a.yaml").write_text(matched, encoding="utf-8")
     wiring = bench_file(tmp_path / "bench.yaml", "calibrations: kept")
-    asked = read_queue(["a.yaml"] * 3, wiring, True, None, None)
-    first, second, third = check_queue(asked, Ledger(tmp_path, asked.order)).seconds.values()
+    with opened_ledger(read_order(["a.yaml"] * 3, wiring, sim=True), tmp_path / "night") as ledger:
+        first, second, third = check_queue(Queue(ledger, wiring)).seconds.values()
     assert second == third < first - 3 * 480  # three records of eight minutes, at the least
     assert not (tmp_path / "kept").exists()
 
