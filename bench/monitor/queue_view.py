@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench.monitor.condition import Condition, Tone
+from bench.monitor.condition import Condition
 from bench.queueing.editing import Edit, apply, checked_items
 from bench.queueing.ledger import Ledger
 from bench.queueing.overview import FAILURES, Overview, Row
@@ -13,7 +13,6 @@ from metrology.errors import InputError
 
 EDITS = ("add", "remove", "next", "later", "stop-after", "go-on")
 _RECIPE_ENDINGS = (".yaml", ".yml")
-_TONES: list[Tone] = ["good", "quiet", "attention", "alarm"]  # from best to worst
 
 
 class QueueView:
@@ -97,7 +96,7 @@ def _schedule(
 
 
 def _heading(ledger: Ledger, rows: list[Row], run: Condition) -> Condition:
-    """That of the present run only while it measures, and never better than the worst run's."""
+    """That of the present run only while it measures, and never green after any trouble."""
     failed = [row.name for row in rows if row.state in FAILURES]
     doubtful = {
         "Failed": failed,
@@ -124,10 +123,14 @@ def _heading(ledger: Ledger, rows: list[Row], run: Condition) -> Condition:
     else:
         own, advice = _unfinished(ledger, len(failed), unfinished), resume
     sentences = [own.detail, *troubles, run.outputs]
-    tones = [own.tone, "attention" if troubles else "good", "alarm" if run.may_be_on else "good"]
+    tone = own.tone
+    if run.may_be_on:
+        tone = "alarm"
+    elif troubles and tone != "alarm":
+        tone = "attention"
     return replace(
         own,
-        tone=max(tones, key=_TONES.index),
+        tone=tone,
         detail=" ".join(filter(None, sentences)),
         may_be_on=run.may_be_on,
         advice=advice,

@@ -30,7 +30,7 @@ class ResultsSoFar:
         self._wanted = self._begun = self._shown = (_NOTHING, True)
         """Each is a basis, and whether the run was going on, which changes verdict and warnings."""
         self._thread: Thread | None = None
-        self.latest = shown_notes() | {"steps": 0, "analysis": 0}
+        self.latest: dict[str, Any] = shown_notes() | {"steps": 0, "analysis": 0}
 
     @property
     def behind(self) -> bool:
