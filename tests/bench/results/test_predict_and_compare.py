@@ -53,7 +53,7 @@ def test_predict_writes_one_point_near_what_the_twin_does(runs, tmp_path, capsys
     for name, truth in BareModule(bundled_bench("tem"), 0).steady(**AT).items():
         found = point["quantities"][name]
         assert abs(found["value"] - truth) < 3 * found["u"] < 0.15 * truth
-    assert "I_max" in (runs[0] / "report.html").read_text(encoding="utf-8")
+    assert "I<sub>max</sub>" in (runs[0] / "report.html").read_text(encoding="utf-8")
 
 
 def test_predict_follows_the_latest_revision(runs, tmp_path):
