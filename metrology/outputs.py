@@ -165,5 +165,9 @@ class Sources:
     A source that is neither here nor in `stated_by` is stated, as by a data sheet.
     """
 
+    def is_noise(self, source: str) -> bool:
+        """A signal's own scatter always is."""
+        return source.startswith(self.noise) or source.endswith("_scatter")
+
     def in_words(self, budget: Mapping[str, float]) -> dict[str, float]:
         return {self.words.get(source, source): share for source, share in budget.items()}

@@ -31,10 +31,7 @@ class Specification(Settings):
         found = {}
         for written, limits in self.limits.items():
             path = ("specification", "limits", written)
-            name = written if written in outputs else written.casefold()
-            if name not in outputs:
-                near = difflib.get_close_matches(name, outputs, n=4, cutoff=0)
-                raise SettingError(path, f"no such result; the nearest are {', '.join(near)}")
+            name = result_named(written, outputs, path)
             sides = {}
             for side, key in (("low", "min"), ("high", "max")):
                 if (limit := getattr(limits, key)) is not None:
@@ -46,6 +43,14 @@ class Specification(Settings):
             if not sides or found[name].low >= found[name].high:
                 raise SettingError(path, "give a min, a max, or a min that is below its max")
         return found
+
+
+def result_named(written: str, outputs: Mapping[str, Output], path: tuple[str, ...]) -> str:
+    name = written if written in outputs else written.casefold()
+    if name not in outputs:
+        near = difflib.get_close_matches(name, outputs, n=4, cutoff=0)
+        raise SettingError(path, f"no such result; the nearest are {', '.join(near)}")
+    return name
 
 
 def _in_si(limit: str | float, output: Output) -> float:

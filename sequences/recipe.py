@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from metrology.repeats import TargetUncertainty
 from metrology.settings import Duration, Settings
 from metrology.specification import Specification
 
@@ -29,3 +30,4 @@ class Recipe(Settings):
     notes: str = ""
     faults: FaultPolicy = FaultPolicy()
     specification: Specification | None = None
+    target: TargetUncertainty | None = None

@@ -54,9 +54,11 @@ def parse_recipe(document: Document) -> RecipeFile:
         raise UnknownMethodError(document.complaint(("method",), CATALOGUE.unknown(name)))
     method = load_method(name)
     recipe = validate(method.Recipe, document, {**data, "method": name})
-    if recipe.specification:
-        try:
+    try:  # only the method knows its results' names and units
+        if recipe.specification:
             recipe.specification.tolerances(method.outputs)
-        except SettingError as error:
-            raise document.error(error.path, str(error)) from None
+        if recipe.target:
+            recipe.target.wanted(method.outputs)
+    except SettingError as error:
+        raise document.error(error.path, str(error)) from None
     return RecipeFile(document, method, recipe)

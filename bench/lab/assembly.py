@@ -13,6 +13,7 @@ from bench.config.bench_file import BenchFile, bundled_bench, load_bench
 from bench.config.recipe_file import RecipeFile, load_recipe
 from bench.files.document import Given
 from bench.lab.archive import FolderArchive, calibrations_of
+from bench.lab.repeating import Repeating
 from bench.lab.rig import Rig
 from bench.lab.simulation import Simulation, idle_faults, simulate
 from bench.methods.experiment import Experiment
@@ -86,6 +87,8 @@ class Lab:
             raise bench.document.error((self.method.name, *error.path), str(error)) from None
         except SettingError as error:
             raise recipe.document.error(error.path, str(error)) from None
+        if recipe.recipe.target and self.method.is_repeatable(recipe.recipe):
+            self.procedure = Repeating(self.procedure, self.method, recipe.recipe, self.wiring)
 
     def __enter__(self) -> Self:
         return self

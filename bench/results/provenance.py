@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
-from bench.config.bench_file import BenchFile
+from bench.config.bench_file import BenchFile, parse_bench
 from bench.config.recipe_file import RecipeFile
 from bench.report.about import About
+from bench.store.copies import from_copy
 from bench.store.labels import labels_of
 from bench.store.reader import StoreReader
 from bench.store.revisions import Revision, Standing, revisions
 from metrology.results import Results
+from sequences.wiring import Wiring, named_instruments
 
 
 def about_files(recipe: RecipeFile, bench: BenchFile | None) -> About:
@@ -57,6 +59,23 @@ def about_run(store: StoreReader, revision: Revision, standing: Standing, about:
         revisions=[*stored[: revision.number - 1], revision],
         latest_revision=len(stored),
     )
+
+
+def never_read(wiring: Wiring, store: StoreReader) -> list[str]:
+    """A warning for each instrument that an amended bench file adds: it can improve nothing."""
+    used = store.get("instruments", {})
+    return [
+        f"This run never read '{name}' ({'.'.join(path)}), so these results gain nothing from it. "
+        "'thermobench check RECIPE --bench FILE --against FILE' shows what a new run would gain."
+        for path, name, _ in named_instruments(wiring)
+        if used and name not in used and not _was_wired(name, store)
+    ]
+
+
+def _was_wired(name: str, store: StoreReader) -> bool:
+    """An instrument may be named, and yet not be needed by the recipe."""
+    bench = parse_bench(from_copy(store.get("bench")), drivers=False)
+    return any(name == wired for _, wired, _ in named_instruments(bench.wiring(store.get("method"))))
 
 
 def judged(about: About, results: Results) -> About:

@@ -14,6 +14,7 @@ from bench.lab.couriers import check_receivers
 from bench.lab.rig import TRIES, Rig, persist
 from bench.methods.experiment import Experiment
 from bench.report.durations import format_duration
+from bench.running.forecast import expected_uncertainties
 from bench.running.rehearsal import rehearse
 from bench.safety.pc_checks import check_pc
 from bench.safety.threads import every
@@ -163,12 +164,16 @@ def rehearsal_findings(
     with store:
         attempts, troubles = store.attempts(), _troubles(store.events())
         reached = format_duration(store.last_time())
+        # A run that is about to begin need not wait for an analysis, unless it has a target.
+        wanted = ending.status == "complete" and (not starting or lab.recipe.recipe.target)
+        expected = expected_uncertainties(lab, store.records()) if wanted else []
     durations.update(
         {a.step: (a.ended or a.started) - a.started for a in attempts if a.outcome == "done"}
     )
     if ending.status == "complete":
         total = format_duration(sum(durations.values()))
-        return [*troubles, Finding("duration", "ok", f"about {total}, from a rehearsal on twins")]
+        duration = Finding("duration", "ok", f"about {total}, from a rehearsal on twins")
+        return [*troubles, duration, *expected]
     where = f" at '{attempts[-1].title}'" if attempts and ending.status != "incomplete" else ""
     if controls.stop == _OUT_OF_TIME:
         unknown = (

@@ -1,6 +1,6 @@
 """A preflight on its own: for one recipe, or for every method that a bench file wires."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from bench.lab.couriers import check_receivers
 from bench.lab.rig import Rig
 from bench.lab.simulation import idle_faults, simulate
 from bench.methods import load_measuring_method
+from bench.report.blocks import Table
 from bench.running.preflight import (
     SIMULATED,
     Preflight,
@@ -24,6 +25,7 @@ from bench.safety.pc_checks import check_pc
 from drivers.clock import MonotonicClock, VirtualClock
 from drivers.instrument import Instrument
 from metrology.errors import InputError
+from sequences.equipment import Finding
 from sequences.wiring import named_instruments
 from sim.catalogue import twin_for
 from sim.world import World
@@ -39,6 +41,22 @@ def check_bench(
     lab = prepare_lab(recipe, bench, sim)
     with nullcontext() if sim else lock_instruments(lab.rig), lab:
         return inspect(lab, folder, list(connect(lab.rig)), tell=tell)
+
+
+def side_by_side(preflights: Mapping[str, Preflight]) -> Table:
+    """The durations and uncertainties that each bench file promises, under its name."""
+    lines = [
+        {each.subject: each.detail for each in preflight.findings if _is_forecast(each)}
+        for preflight in preflights.values()
+    ]
+    subjects = dict.fromkeys(subject for found in lines for subject in found)
+    rows = [[subject, *(found.get(subject, "–") for found in lines)] for subject in subjects]
+    return Table(["", *preflights], rows, "On twins, with each file's simulated device.")
+
+
+def _is_forecast(finding: Finding) -> bool:
+    forecast = finding.subject in ("duration", "target", "uncertainty")
+    return forecast or finding.subject.startswith("u(") or finding.verdict == "fail"
 
 
 def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:

@@ -83,6 +83,10 @@ class Experiment(Method[R], Generic[R, W, P]):
         """Whether each point is another part. The report then has the yield and the outliers."""
         return False
 
+    def is_repeatable(self, recipe: R) -> bool:
+        """Whether a point may be measured again later, under another name, to meet a `target`."""
+        return not self.is_lot(recipe)
+
     def check(self, recipe: R, rig: Instruments) -> Iterable[Finding] | None:
         """Before anything is connected: findings for the preflight, or a SettingError."""
         return None

@@ -83,6 +83,9 @@ class Microcalorimeter(Experiment[MicrocalorimeterRecipe, MicrocalorimeterWiring
     def lend(self, wiring: MicrocalorimeterWiring) -> MicrocalorimeterWiring:
         return wiring.model_copy(update={"short": None})
 
+    def is_repeatable(self, recipe: MicrocalorimeterRecipe) -> bool:
+        return False  # a frequency takes two stages, with a change of load between
+
     def preflight(self, wiring: MicrocalorimeterWiring, equipment: Equipment) -> Iterable[Finding]:
         return check_readings(wiring, Chain(wiring, equipment))
 
