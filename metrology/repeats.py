@@ -137,7 +137,9 @@ def _mean(repeats: Sequence[Quantity], sources: Sources) -> Quantity:
     variance = fmean(each.u**2 for each in repeats) - noise + (noise + excess) / count
     if variance <= 0:
         return first
-    variances |= {source: part / count for source, part in variances.items() if sources.is_noise(source)}
+    variances |= {
+        source: part / count for source, part in variances.items() if sources.is_noise(source)
+    }
     if excess:
         variances["repeat_scatter"] = excess / count
     value, u = fmean(values), math.sqrt(variance)

@@ -17,7 +17,9 @@ def check(
     sim: Sim = False,
     against: Annotated[
         Path | None,
-        Option(metavar="FILE", help="A second bench file, tried on twins and set beside the first."),
+        Option(
+            metavar="FILE", help="A second bench file, tried on twins and set beside the first."
+        ),
     ] = None,
 ) -> None:
     """Check that the bench is ready, changing no output.

@@ -60,7 +60,9 @@ class Repeating(Procedure):
         if not rounds:  # a result of the whole run says nothing yet
             short = [each for each in short if each.step]
         for each in {s.name: s for s in short if s.repeats > left}.values():
-            session.event("out_of_reach", in_words(each, self._method.outputs, self._method.sources))
+            session.event(
+                "out_of_reach", in_words(each, self._method.outputs, self._method.sources)
+            )
         helped = {each.step for each in short if each.repeats < float("inf") and left and rounds}
         again = [key for key in points if key in helped or None in helped]
         session.record(_REVIEW, {}, {"again": again})

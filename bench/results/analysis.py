@@ -22,7 +22,8 @@ from bench.report.result_files import PartlyWrittenError, refuse_unfit, write_ou
 from bench.results.amending import Amendment, next_revision
 from bench.results.issued import certificate_notes
 from bench.results.method_source import require_method, source_notes, sources_to_show
-from bench.results.provenance import about_files, about_run, judged
+from bench.results.provenance import about_files, about_run, judged, never_read
+from bench.results.targets import heed_target
 from bench.store.copies import from_copy, stored_document
 from bench.store.database import StoreError, folder_of
 from bench.store.labels import storable
@@ -212,6 +213,7 @@ def analyse_run(
     results.warnings[:0] = [*recipe.warnings, *bench.warnings, *store.get("idle_faults", [])]
     results.warnings += dict.fromkeys(e.message for e in about.events if e.kind == "warning")
     say_what_was_assumed(results, method.outputs, method.sources, [wiring, recipe.recipe])
+    results.warnings += never_read(wiring, store)
     results.notes += source_notes(store, method) + certificate_notes(store, about)
     if truths := used.truths():
         join_truth(method, results, truths)
@@ -267,6 +269,7 @@ def analyse_table(
 def _concluded(
     method: Method[Any], evidence: Evidence[Any], results: Results, about: About
 ) -> Analysis:
+    results.warnings += heed_target(results, method, evidence.recipe, evidence.records)
     about = judged(about, results)
     if specification := evidence.recipe.specification:
         judge(results, specification, method.outputs, method.flags, about.status == "complete")

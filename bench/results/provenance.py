@@ -75,7 +75,9 @@ def never_read(wiring: Wiring, store: StoreReader) -> list[str]:
 def _was_wired(name: str, store: StoreReader) -> bool:
     """An instrument may be named, and yet not be needed by the recipe."""
     bench = parse_bench(from_copy(store.get("bench")), drivers=False)
-    return any(name == wired for _, wired, _ in named_instruments(bench.wiring(store.get("method"))))
+    return any(
+        name == wired for _, wired, _ in named_instruments(bench.wiring(store.get("method")))
+    )
 
 
 def judged(about: About, results: Results) -> About:

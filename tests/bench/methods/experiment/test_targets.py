@@ -25,7 +25,7 @@ def test_points_are_repeated_until_the_target_is_met(lab):
     lab.edit("iv.py", *NOISY)
     lab.edit("iv.yaml", ("-8 mA, -4 mA, 2 mA, ", ""))
     aim(lab, "{u: {voltage: 18 µV}}")  # ten readings give 32 µV
-    assert lab.run() == 0
+    assert lab.run() == 0, lab.said
     points = results_of(lab.folder / "run")["points"]
     assert [point["step"] for point in points] == ["0.004 A", "0.008 A"]
     for point in points:
