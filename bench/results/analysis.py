@@ -212,7 +212,6 @@ def analyse_run(
     results.incomplete |= not (results.points or results.summary)
     results.warnings[:0] = [*recipe.warnings, *bench.warnings, *store.get("idle_faults", [])]
     results.warnings += dict.fromkeys(e.message for e in about.events if e.kind == "warning")
-    say_what_was_assumed(results, method.outputs, method.sources, [wiring, recipe.recipe])
     results.warnings += never_read(wiring, store)
     results.notes += source_notes(store, method) + certificate_notes(store, about)
     if truths := used.truths():
@@ -256,20 +255,25 @@ def analyse_table(
         *notes,
         *reader_notes,
     ]
-    own_wiring = None if borrowed else table.wiring
-    say_what_was_assumed(results, method.outputs, method.sources, [own_wiring, recipe.recipe])
     with path.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
     about = replace(
         about_files(recipe, bench), source=path.name, checksum=checksum, simulated=simulated
     )
-    return _concluded(method, evidence, results, about)
+    return _concluded(method, evidence, results, about, borrowed)
 
 
 def _concluded(
-    method: Method[Any], evidence: Evidence[Any], results: Results, about: About
+    method: Method[Any],
+    evidence: Evidence[Any],
+    results: Results,
+    about: About,
+    borrowed: bool = False,
 ) -> Analysis:
+    """What a `borrowed` bench file states is only assumed of this bench."""
     results.warnings += heed_target(results, method, evidence.recipe, evidence.records)
+    stated = [None if borrowed else evidence.wiring, evidence.recipe]
+    say_what_was_assumed(results, method.outputs, method.sources, stated)
     about = judged(about, results)
     if specification := evidence.recipe.specification:
         judge(results, specification, method.outputs, method.flags, about.status == "complete")
