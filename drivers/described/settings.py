@@ -163,3 +163,5 @@ class ThermostatDescription(TemperatureFunction, Description, ControllerSettings
     resolution: TemperatureDifference = Field(default=0.1, gt=0)
     """Of the set point, as it is read back."""
     no_alarm: Proof | None = None
+    endurance: int | None = Field(default=None, gt=0)
+    """How many set points its memory survives, if each wears it."""

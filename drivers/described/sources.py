@@ -102,6 +102,10 @@ class DescribedLoad(Described, ScpiLoad):
 class DescribedThermostat(Described, MessageThermostat):
     settings: ThermostatDescription  # type: ignore[assignment]
 
+    @property
+    def endurance(self) -> int | None:
+        return self.settings.endurance
+
     def start_at(self, kelvin: float) -> None:
         if not self.is_running():
             self.prepare_for(self.settings)
