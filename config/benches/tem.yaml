@@ -81,7 +81,7 @@ tem:
     label: set 1
     terminal_drift: 0.1 K        # with the terminal block in a closed box
     flicker: 1.8 µV              # the rms of the board's slow noise, with an input shorted
-  module: {self_heating: 0.5 %/K, thomson: 0.4 %}  # for bismuth telluride
+  module: {self_heating: 0.5 %/K}  # how fast R rises with temperature, at most
   lm35: {typical: 0.2 K, tolerance: 0.5 K, slope: 0.8 %, bow: 0.18 K}
   stack:
     glass: 8.15 K/W

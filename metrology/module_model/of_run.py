@@ -73,7 +73,7 @@ def _fit(results: Results, run: PhysicalRun) -> Fit:
 
 def _readings(run: PhysicalRun, step: str) -> ErrorSum:
     readings, mounting = run.points[step].linearised(*READINGS), run.mounting
-    # The allowance for Thomson heat is for constant properties, and the model has that heat.
+    # Thomson heat is an error of the balance for Θ alone. The model has that heat.
     effects = {c: e for c, e in readings.effects.items() if c.source != "thomson"}
     # Where nothing corrects them, these lie between zero and their limit, and push the voltage
     # the same way. As errors about zero they would add up to a bias, so half the limit is taken.

@@ -32,11 +32,14 @@ class Heat(NamedTuple):
     unseen_cold: Numeric
     unseen_hot: Numeric
     """Watts that cross a face besides those that its glass shows."""
+    of_slopes: Numeric
+    """Watts of both faces' flows that come from α and R changing along a leg."""
 
 
-_PATH = np.array([1.0, 0.0, 0.0])
-_THROUGH = np.array([0.0, 1.0, 1.0])  # a watt more into the cold face, and out of the hot one
-_TAKEN_UP = np.array([0.0, -0.5, 0.5])  # a watt that stays in the stack, half on each side
+_PATH = np.array([1.0, 0.0, 0.0, 0.0])
+_OF_SLOPES = np.array([0.0, 0.0, 0.0, 1.0])
+_THROUGH = np.array([0.0, 1.0, 1.0, 0.0])  # a watt more into the cold face, and out of the hot one
+_TAKEN_UP = np.array([0.0, -0.5, 0.5, 0.0])  # a watt that stays in the stack, half on each side
 
 
 def conductances(stack: Stack, mounting: Mounting, cold_glass: float, hot_glass: float) -> ErrorSum:
@@ -77,7 +80,7 @@ def face_errors(
     errors.limit("storage", "common", _TAKEN_UP * unknown, "point")
     errors.limit("storage", "uneven", _THROUGH * unknown * _STORED_UNEVENLY / 2, "point")
     share = apparatus.module.thomson * (delta_t / _THOMSON_AT) ** 2
-    errors.limit("thomson", "balance", _THROUGH * share * delta_t / theta, "run")
+    errors.limit("thomson", "balance", -_OF_SLOPES * share * delta_t / theta, "run")
     return errors
 
 
@@ -85,7 +88,7 @@ def _add_stored_heat(errors: ErrorSum, stack: Stack, rates: Array) -> None:
     """Heat that warms a plate, its ceramic and the near part of its glass crosses no glass."""
     outer, inner = rates[[0, 3]], rates[[1, 2]]
     cold, hot = stack.heat_capacity / 2 * (inner + _OUTER_SHARE * (outer - inner))
-    stored = np.array([0.0, -cold, hot])
+    stored = np.array([0.0, -cold, hot, 0.0])
     errors.value = errors.value + stored
     errors.limit("heat_capacity", "both", stored * _CAPACITY_LIMIT, "run")
-    errors.limit("storage", "rates", np.diag(stored * _RATE_LIMIT)[:, 1:], "point")
+    errors.limit("storage", "rates", np.diag(stored * _RATE_LIMIT)[:, 1:3], "point")

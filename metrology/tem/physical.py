@@ -43,6 +43,9 @@ def outputs(inputs: Any) -> dict[str, Numeric]:
         absorbed=absorbed + heat.unseen_cold,
         emitted=emitted + heat.unseen_hot,
     )
+    as_if_uniform = faces._replace(
+        absorbed=faces.absorbed - heat.of_slopes, emitted=faces.emitted - heat.of_slopes
+    )
     current = circuit.across_shunt / circuit.shunt
     voltage = circuit.load - circuit.leads * current
     found = {"t_cold": faces.cold, "delta_t": faces.delta, "current": current}
@@ -51,7 +54,7 @@ def outputs(inputs: Any) -> dict[str, Numeric]:
         ("cs", circuit.cs_emf, circuit.cs_slope, circuit.cs_moved),
     ):
         resistance = slope * circuit.shunt - circuit.leads
-        at_steady = module_parameters(faces, current, resistance, emf - moved)
+        at_steady = module_parameters(as_if_uniform, current, resistance, emf - moved)
         found |= {f"{stimulus}.{name}": value for name, value in at_steady.items()}
         found[f"{stimulus}.seebeck_voltage"] = emf
     return found | {
@@ -119,6 +122,13 @@ class PhysicalPoint:
         temperatures = thermometry.errors(tips, matched, point.steady, theta)
         inputs = stacked([temperatures, glasses, faces(theta), electrical])
         return cls(point, hum, bool(matched.all()), inputs, {n: float(v) for n, v in first.items()})
+
+    def set_heat_of_slopes(self, watts: float, errors: Array) -> None:
+        """In place of the limit that stood for it. Each error is a standard deviation."""
+        row = np.eye(len(self.inputs.value))[_HEAT_BEGINS + Heat._fields.index("of_slopes")]
+        others = {c: effect for c, effect in self.inputs.effects.items() if c.source != "thomson"}
+        self.inputs = ErrorSum(self.inputs.value + watts * row, others)
+        self.inputs.spread("thomson", "slopes", np.outer(row, errors), "run")
 
     def values(self) -> dict[str, float]:
         return {name: float(value) for name, value in outputs(self.inputs.value).items()}

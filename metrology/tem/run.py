@@ -21,6 +21,7 @@ from metrology.tem.mounting import Mounting
 from metrology.tem.physical import PhysicalPoint
 from metrology.tem.plates import Thermometry
 from metrology.tem.readings import Constants, PointReadings, Segment
+from metrology.tem.slopes import correct_for_slopes
 from metrology.tem.suspects import suspect_steps
 
 POINT_KINDS = ("trend", "steady", "ss", "cs")
@@ -81,6 +82,7 @@ class PhysicalRun(RunModel):
         self._close()
         self._calibrate()
         self._cross_check()
+        self._correct_for_slopes()
         self._warn_of_little_heat()
 
     def _read_points(self) -> None:
@@ -101,8 +103,7 @@ class PhysicalRun(RunModel):
             meta = of_kind(group, "steady")[-1].meta
             if not (meta.get("settled", True) or meta.get("limit")):  # at a limit it is steady too
                 self.flags[step].add("not_settled")
-            values = point.values()
-            if min(values[f"cs.{n}"] for n in ("seebeck", "resistance", "thermal_resistance")) <= 0:
+            if not _is_physical(point):
                 self.flags[step].add("not_physical")
         self._usable = [step for step in self.points if not self.flags[step]]
         for record in of_kind(self.records, "matching"):
@@ -224,6 +225,15 @@ class PhysicalRun(RunModel):
             if len(found) > 1:
                 self._judge(Checks.of(list(found.values())), list(found), "inconsistent", what)
 
+    def _correct_for_slopes(self) -> None:
+        bench = self.apparatus
+        if bench.build.module is None or "thomson" in bench.module.model_fields_set:
+            return
+        points = list(self.points.values())
+        sound = [self.points[step] for step in self._usable if _is_physical(self.points[step])]
+        if sound:
+            correct_for_slopes(points, sound)
+
     def _warn_of_little_heat(self) -> None:
         merits = [self.points[step].linearised("cs.zt") for step in self._usable]
         if count := sum(zt.u.item() > _USELESS * abs(zt.value.item()) for zt in merits):
@@ -233,6 +243,11 @@ class PhysicalRun(RunModel):
                 "heat-flow sensors: raise ΔT, or use plates and glass of its own size and state "
                 "their `stack` limits."
             )
+
+
+def _is_physical(point: PhysicalPoint) -> bool:
+    values = point.values()
+    return min(values[f"cs.{n}"] for n in ("seebeck", "resistance", "thermal_resistance")) > 0
 
 
 def point_readings(records: Sequence[Record]) -> PointReadings:

@@ -44,8 +44,8 @@ class TemProcedure(Procedure):
         if recipe.matching.enabled:
             self._matching = MatchingSteps(rig, recipe, self._chamber, equipment, archive)
         self._module: Module | None = None
-        self._drive_again = recipe.matching.enabled
-        """Matching takes hours, and cannot see a face thermocouple slip out of its hole."""
+        self._drive_again = True
+        """A new matching takes hours, and cannot see a face thermocouple slip out of its hole."""
         self._points: Points | None = None
 
     def findings(self) -> Iterable[Finding]:
@@ -152,7 +152,8 @@ class TemProcedure(Procedure):
 
     def _measure_point(self, t_cold: float, delta_t: float, session: Session) -> None:
         self._points = self._points or Points(self._rig, self._recipe, session, self._chamber)
-        if self._module is None or self._drive_again:
+        matching = self._rig.matching
+        if self._module is None or (self._drive_again and matching and not matching.reused):
             drive = first_drive(self._rig, session)
             self._points.confirm_balance(drive)
             self._module, self._drive_again = Module.from_record(drive), False

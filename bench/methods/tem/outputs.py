@@ -98,7 +98,7 @@ SOURCES = Sources(
         "chamber_gradient": ("gradient.at_room", "gradient.growth"),
         "shunt_heating": ("shunt.heating",),
         "storage": ("stack.storage",),
-        "thomson": ("module.thomson",),
+        "thomson": ("build.module",),
         "self_heating": ("module.self_heating",),
     },
     overridden_by={
@@ -107,5 +107,6 @@ SOURCES = Sources(
         "ceramic": ("stack.ceramic",),
         "grease": ("stack.grease_tolerance",),
         "bypass": ("stack.bypass",),
+        "thomson": ("module.thomson",),
     },
 )
