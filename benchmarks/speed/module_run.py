@@ -17,6 +17,7 @@ from pathlib import Path
 
 import psutil
 
+from bench.config.bundled import bundled_document
 from benchmarks.module_truth import on_grid
 
 HERE = Path(__file__).resolve().parents[2]
@@ -24,10 +25,11 @@ MAIN = "import sys; from bench.cli import main; sys.exit(main(sys.argv[1:]))"
 TEN_TIMES = ", ".join(f"{283 + 40 * n / 49:.2f} K" for n in range(50))
 
 
-def run(label: str, recipe: str, source: Path = HERE) -> float:
+def run(label: str, recipe: str, *options: str, source: Path = HERE) -> float:
     """Returns the seconds of processor time."""
     with tempfile.TemporaryDirectory() as folder:
         arguments = [sys.executable, "-c", MAIN, "run", recipe, "--sim", "--out", folder]
+        arguments += options
         environment = os.environ | {"PYTHONPATH": str(source)}
         process = psutil.Popen(arguments, stdout=subprocess.DEVNULL, cwd=source, env=environment)
         seconds, peak = 0.0, 0
@@ -43,7 +45,7 @@ def run(label: str, recipe: str, source: Path = HERE) -> float:
     ]
     print(
         f"{label}: {len(results['points'])} points, {results['status']}, "
-        f"{results['instrument_time_s'] / 3600:.1f} h of bench time, {seconds:.1f} s, "
+        f"{results['instrument_time_s'] / 3600:.2f} h of bench time, {seconds:.1f} s, "
         f"{peak / 1e6:.0f} MB, at most {max(misses):.2f} K from a target",
         flush=True,
     )
@@ -53,12 +55,15 @@ def run(label: str, recipe: str, source: Path = HERE) -> float:
 if __name__ == "__main__":
     ours = run("tem", "tem")
     for other in sys.argv[1:]:
-        print(
-            f"  this version takes {ours / run(other, 'tem', Path(other).resolve()):.2f} times that"
-        )
-    for name in ("tem-fast", "tem-paper"):
-        run(name, name)
+        theirs = run(other, "tem", source=Path(other).resolve())
+        print(f"  this version takes {ours / theirs:.2f} times that")
+    run("tem-paper", "tem-paper")
     with tempfile.TemporaryDirectory() as scratch:
+        bench = Path(scratch, "bench.yaml")
+        text = bundled_document("benches", "tem").text
+        bench.write_text(f"calibrations: stored\n{text}", encoding="utf-8")
+        for label in ("tem-fast", "tem-fast on its stored matching"):
+            run(label, "tem-fast", "--bench", str(bench))
         large = Path(scratch, "large.yaml")
         large.write_text(on_grid("tem", t_cold=TEN_TIMES), encoding="utf-8")
         print(f"  that is {run('ten times the points', str(large)) / ours:.1f} times as long")

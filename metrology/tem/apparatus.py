@@ -1,5 +1,6 @@
 """The module bench as its file describes it. Every tolerance is the half-width of a rectangle."""
 
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -197,3 +198,16 @@ class Apparatus(Settings):
     """Of its gain within a run. A current further from its command casts doubt on the shunt."""
     nonlinearity_length: Factor = Field(default=0.15, ge=0.02, le=1)
     """The share of a range over which the board's nonlinearity stays correlated."""
+
+    def doubts(self) -> Iterable[SettingError]:
+        """Earlier bench files were written with these figures, which now override the facts."""
+        for section, key, as_written, fact in (
+            ("leads", "resistance", 0.0, "leads"),
+            ("stack", "ceramic", 0.02, "module"),
+            ("stack", "grease_tolerance", 0.07, "module"),
+        ):
+            keys = getattr(self, section)
+            overrides = key in keys.model_fields_set and getattr(self.build, fact)
+            if overrides and getattr(keys, key) == as_written:
+                cause = f"this overrides build.{fact}: delete it, unless you have measured it"
+                yield SettingError((section, key), cause)

@@ -40,9 +40,17 @@ class Line:
 
 
 def fit_stimulus(
-    segments: Sequence[Segment], steady: Segment, hum: Hum, response: Response, is_sweep: bool
+    segments: Sequence[Segment],
+    steady: Segment,
+    hum: Hum,
+    response: Response,
+    is_sweep: bool,
+    drifts: bool = False,
 ) -> Line:
-    """Repeats are fitted one by one, and averaged. Their scatter is a floor for the noise."""
+    """Repeats are fitted one by one, and averaged. Their scatter is a floor for the noise.
+
+    At a point that `drifts`, V_th really differs between them, so only the slope's scatter counts.
+    """
     lines = [_fit_segment(segment, steady, hum, response, is_sweep) for segment in segments]
     count = len(lines)
 
@@ -52,6 +60,8 @@ def fit_stimulus(
     noise, of_hum = mean("covariance") / count, mean("hum_covariance") / count
     if count > 1:
         seen = np.var([line.coefficients for line in lines], axis=0, ddof=1) / count
+        if drifts:
+            seen[0] = 0.0
         noise = noise + np.diag(np.maximum(seen - np.diag(noise + of_hum), 0.0))
     return Line(
         mean("coefficients"),

@@ -165,10 +165,7 @@ def _beside_the_module(module: ModuleSize, wrap: float, build: Build) -> tuple[E
     plates = [side + 2 * build.overhang for side in module.sides]
     perimeter = 2 * sum(plates)
     gap = module.height if build.overhang else module.height - 2 * module.ceramic_thickness
-    # Two strips on one face of a slab, with the temperature rising evenly across their gap.
-    per_metre, mean_distance = math.pi / (2 * thickness), gap * math.exp(-1.5)
-    ratio = math.tanh(per_metre * _SENSOR_REACH) / (2 * math.sinh(per_metre * mean_distance))
-    through_wrap = sleeve * perimeter / math.pi * math.log(ratio)
+    through_wrap = sleeve * perimeter * _shape_factor(gap, thickness)
     rim = math.prod(plates) - math.prod(module.sides)
     across_rim = rim * (gas / module.height + _RADIATION_OF_PLATES)
     along_screws = 0.0
@@ -182,6 +179,19 @@ def _beside_the_module(module: ModuleSize, wrap: float, build: Build) -> tuple[E
     )
     side_loss = perimeter * _SENSOR_REACH * sleeve / thickness
     return Estimate(through_wrap + across_rim + along_screws, u), side_loss
+
+
+def _shape_factor(gap: float, thickness: float) -> float:
+    """Between two strips on one face of a slab, whose other face is at the air's temperature.
+
+    The temperature rises evenly across their gap. Under a thin slab the factor is below zero: the
+    calibration gives the glasses the loss at the gap's edge, which ΔT does not drive.
+    """
+    per_metre = math.pi / (2 * thickness)
+    # The geometric and the plain mean of the distance between two places in the gap.
+    geometric, plain = gap * math.exp(-1.5), gap / 3
+    near = -math.log(-math.expm1(-2 * per_metre * geometric)) - per_metre * plain
+    return (near + math.log(math.tanh(per_metre * _SENSOR_REACH))) / math.pi
 
 
 def _conduction(seats: ThermocoupleSeats, letter: str, build: Build) -> Estimate:

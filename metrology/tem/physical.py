@@ -69,9 +69,10 @@ def outputs(inputs: Any) -> dict[str, Numeric]:
 
 
 def fit_lines(point: PointReadings, hum: Hum, response: Response) -> dict[str, Line]:
+    steady, drifts = point.steady, point.trend is not None
     return {
-        "ss": fit_stimulus([point.small_signal], point.steady, hum, response, is_sweep=False),
-        "cs": fit_stimulus(point.sweeps, point.steady, hum, response, is_sweep=True),
+        "ss": fit_stimulus([point.small_signal], steady, hum, response, is_sweep=False),
+        "cs": fit_stimulus(point.sweeps, steady, hum, response, is_sweep=True, drifts=drifts),
     }
 
 

@@ -124,9 +124,10 @@ def test_a_board_that_restarts_while_the_current_is_locked_costs_only_a_retry(af
     )
 
 
-def test_tem_fast_measures_the_grid_of_tem_in_half_a_night():
+def test_tem_fast_measures_the_grid_of_tem_in_three_hours_after_the_matching():
     run = Rehearsed(bundled_text("recipes", "tem-fast"))
-    assert run.ending.status == "complete" and run.events[-1].time < 7 * 3600
+    matching = run.taken("matching")[-1].time - run.taken("response")[0].time
+    assert run.ending.status == "complete" and run.events[-1].time - matching < 3.2 * 3600
     steadies = run.taken("steady")
     assert len(run.taken("matching")) == 4 and all(record.meta["settled"] for record in steadies)
     targets = sorted(tuple(record.meta["target"].values()) for record in steadies)
