@@ -41,8 +41,8 @@ def test_the_readme_lists_every_page():
 
 @pytest.fixture
 def lab_package(tmp_path, monkeypatch):
-    """The driver of the architecture page, installed as another package would be."""
-    page = text_of(ROOT / "docs" / "architecture.md")
+    """The driver of the manual, installed as another package would be."""
+    page = text_of(ROOT / "docs" / "own-instrument.md")
     unsafe = "import drivers\nclass Heater(drivers.MessageInstrument, drivers.Source): ..."
     write(tmp_path / "our_lab.py", re.search(r"```python\n(.*?)```", page, re.DOTALL)[1] + unsafe)
     (tmp_path / "our_lab-1.dist-info").mkdir()
