@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -128,8 +129,7 @@ def parse_document(text: str, name: str, folder: Path | None = None) -> Document
     plain = text.replace("\u00a0", " ").replace("\u202f", " ")
     plain = "\n".join(line.rstrip(" \t") for line in plain.split("\n"))
     try:
-        _refuse_deep_nesting(plain, name)
-        root = yaml.compose(plain, Loader=Loader)
+        root = _composed(plain, name)
     except yaml.MarkedYAMLError as error:
         line, problem = _explained(error, plain)
         raise InputError(f"{name}, line {line}: not valid YAML: {problem}") from None
@@ -141,6 +141,13 @@ def parse_document(text: str, name: str, folder: Path | None = None) -> Document
         raise InputError(f"{name}, line 1: expected lines of the form 'key: value'")
     builder = _Builder(name, plain)
     return Document(name, text, builder.build(root, ()), builder.lines, folder, builder.scalars)
+
+
+@lru_cache(maxsize=8)  # a run's stored files are read again for each revision and each analysis
+def _composed(text: str, name: str) -> yaml.Node | None:
+    _refuse_deep_nesting(text, name)
+    root: yaml.Node | None = yaml.compose(text, Loader=Loader)
+    return root
 
 
 def _explained(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
