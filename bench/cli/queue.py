@@ -96,6 +96,7 @@ def run_queue(
 ) -> int:
     """Start it or go on with it, and return the exit status."""
     from bench.cli.queue_display import QueueDisplay, finish_queue, show_outlook
+    from bench.cli.terminal import say
     from bench.queueing.ordering import Queue, opened_ledger
     from bench.queueing.outlook import check_queue
     from bench.queueing.runner import Runner
@@ -105,7 +106,7 @@ def run_queue(
         if on_failure:
             ledger.past_failures = on_failure is OnFailure.CONTINUE
         asked = Queue(ledger, bench or order.bench, speed)
-        show_outlook(ledger, check_queue(asked))
+        show_outlook(ledger, check_queue(asked, say))
         page.enter_context(live_page(folder, monitor, offered))
         ending = Runner(asked, QueueDisplay(), ask).run()
     return finish_queue(ledger, ending)

@@ -1,6 +1,6 @@
 """Every run of a queue is checked, and its time estimated, before the first starts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,7 +42,7 @@ class _Foreseen(FolderArchive):
             self.saved[name] = list(records)
 
 
-def check_queue(queue: Queue) -> Outlook:
+def check_queue(queue: Queue, tell: Callable[[str], None] = lambda message: None) -> Outlook:
     """Also notes in each item the time that it needs."""
     # A recipe is rehearsed again only after another has made a calibration that it might reuse.
     checked: dict[tuple[str, str], tuple[Preflight, Calibrations]] = {}
@@ -56,7 +56,7 @@ def check_queue(queue: Queue) -> Outlook:
         recipe, folder = item.recipe + lab.recipe.document.text, ledger.run_folder(index)
         if (recipe, calibrated_by) not in checked:
             lab.archive = archive = _Foreseen(**vars(lab.archive), earlier=calibrations)
-            checked[recipe, calibrated_by] = _check(lab, folder), archive.saved
+            checked[recipe, calibrated_by] = _check(lab, folder, tell), archive.saved
         preflight, saved = checked[recipe, calibrated_by]
         if saved:
             calibrations, calibrated_by = calibrations | saved, recipe
@@ -69,13 +69,13 @@ def check_queue(queue: Queue) -> Outlook:
     return Outlook([*(f for f in findings if f.verdict != "ok"), *changes], seconds)
 
 
-def _check(lab: Lab, folder: Path) -> Preflight:
+def _check(lab: Lab, folder: Path, tell: Callable[[str], None]) -> Preflight:
     with nullcontext() if lab.twins else lock_instruments(lab.rig), lab:
         findings = list(connect(lab.rig))
         found_on, still_on = calm(lab.rig)  # as a crash may leave it; rehearsals take a while
         findings += [Finding("outputs", "warn", message) for message in found_on]
         findings += [Finding("outputs", "fail", message) for message in still_on]
-        return inspect(lab, folder, findings)
+        return inspect(lab, folder, findings, tell=tell)
 
 
 def _time_left(preflight: Preflight, folder: Path) -> float | None:

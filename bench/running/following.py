@@ -42,6 +42,13 @@ class Follower(Observer):
     def __init__(self, tell: Callable[[Progress], object] | None, stop: Event | None) -> None:
         self._tell, self._stop = tell, stop
 
+    def rehearsing(self, message: str) -> None:
+        if self._tell:
+            progress = Progress(
+                "starting", "", "Rehearsal", message, 0, 0, 0.0, 0.0, "", lambda: None
+            )
+            Thread(target=self._tell, args=(progress,), daemon=True).start()
+
     @contextmanager
     def watching(self, session: Session, store: StoreWriter, folder: Path) -> Iterator[None]:
         news: SimpleQueue[Progress | None] = SimpleQueue()

@@ -95,7 +95,7 @@ def inspect(
     preflight.findings += check_receivers(lab.bench)
     preflight.findings += () if lab.twins else check_pc()
     if not preflight.failures and not (lab.twins and starting):  # such a run is its own rehearsal
-        tell(f"Rehearsing on twins, for at most {LONGEST_REHEARSAL:g} s. Nothing is switched on.")
+        tell(f"Rehearsing {lab.recipe.document.name} on twins, for up to {LONGEST_REHEARSAL:g} s.")
         preflight.findings += rehearsal_findings(lab, preflight.durations, starting)
     return preflight
 

@@ -90,4 +90,4 @@ def test_an_endless_rehearsal_is_announced_and_given_up(tmp_path, capsys, monkey
     }
     assert main(["check", str(write(tmp_path / "r.yaml", yaml.safe_dump(recipe))), "--sim"]) == 0
     out = capsys.readouterr().out
-    assert out.startswith("Rehearsing on twins") and "rehearsal was given up at" in out
+    assert out.startswith("Rehearsing ") and "rehearsal was given up at" in out

@@ -133,4 +133,4 @@ def test_a_measure_that_waits_for_ever_does_not_hang_the_rehearsal(lab, monkeypa
     monkeypatch.setattr("bench.running.preflight.LONGEST_REHEARSAL", 0.3)
     lab.edit("iv.py", ("run.wait(run.recipe.dwell)", "while True: run.wait(1.0)"))
     assert lab("check", "iv.yaml", "--bench", "bench.yaml", "--sim", "--plugin", "iv.py") == 0
-    assert "Rehearsing on twins" in lab.said and "was given up at '-0.008 A'" in lab.said
+    assert "Rehearsing iv.yaml on twins" in lab.said and "was given up at '-0.008 A'" in lab.said
