@@ -126,7 +126,9 @@ class Walk:
                 filled = filled or cell[-1].isdecimal()
         if filled:
             return is_comment(cells) or cells in self._repeats
-        is_reading = any(cell[:1].isdecimal() for cell in cells[:9]) and len(cells) > 1
+        is_reading = (
+            any(cell.lstrip("+-−")[:1].isdecimal() for cell in cells[:9]) and len(cells) > 1
+        )
         return is_comment(cells) or not (is_reading or has_number(cells))
 
     def _take(self, row: Row) -> None:

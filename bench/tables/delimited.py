@@ -21,6 +21,7 @@ _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\d")
 _MARK_AFTER_NUMBER = re.compile(r"\d ?(?:[;|]|, )")
 _MARK = re.compile(r"[,;|\t]")
 _WITH_UNIT = re.compile(r"[)\]/_]")
+_READING = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+|\S+(?: [mµun]?[VA]DC\b)?")
 _AFTER_UNIT = re.compile(r"(?<=[)\]])\s+")
 
 
@@ -40,7 +41,7 @@ def delimited_grids(base: Grid, lines: list[str], first: int) -> Iterator[Grid]:
             rows = partial(_with_headings_recut, rows, lines, first)
             yield replace(base, rows=rows, separator=separator, notes=notes)
     if not base.separator and not _has_separators(lines[: 2 * MAX_TITLE_ROWS]):
-        for split in (_words, _wide_gaps, _phrases):
+        for split in (_words, _wide_gaps, _phrases, _readings):
             rows = partial(
                 _with_headings_recut, partial(_spaced, lines, first, split), lines, first
             )
@@ -141,3 +142,8 @@ def _wide_gaps(line: str) -> list[str]:
 def _phrases(line: str) -> list[str]:
     """Headings of several words, each closed by its unit."""
     return _AFTER_UNIT.split(line) if _AFTER_UNIT.search(line) else _words(line)
+
+
+def _readings(line: str) -> list[str]:
+    """A date with its time of day, and a number with a meter's VDC."""
+    return _READING.findall(line) if _STARTS_WITH_NUMBER.match(line) else _words(line)

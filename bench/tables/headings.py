@@ -79,7 +79,8 @@ class Heading:
         if bracketed and (read_unit(bracketed[2], kind) or not self.unit_below):
             return bracketed[2].strip()
         inside = (unit for _, unit in _splits(self.text) if read_unit(unit, kind))
-        return self.unit_below or next(inside, "")
+        is_a_unit = _METER_FUNCTION.search(self.text[:_LONGEST]) and read_unit(self.text, kind)
+        return self.unit_below or next(inside, self.text if is_a_unit else "")
 
     def has_unit_of(self, kind: str) -> bool:
         return read_unit(self.written_unit(kind), kind) is not None
@@ -149,8 +150,9 @@ def key(name: str) -> str:
 
 
 def label_key(label: str) -> str:
-    """Letter case, spacing, wide letters and the two ways to store an accent make no new label."""
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    """Letter case, spacing, wide letters, a full stop and the .0 of 12.0 make no new label."""
+    words = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    return re.sub(r"^(\d+)\.0$", r"\1", words).removesuffix(".")
 
 
 def without_brackets(unit: str) -> str:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from bench.tables.body import RowBlock
 from bench.tables.cells import is_word, looks_numeric
 from bench.tables.grid import TableError, quoted, some
-from bench.tables.headings import Found, Heading, describe
+from bench.tables.headings import Found, Heading, describe, key
 from bench.tables.layout import TableLayout
 from bench.tables.names import DEVICE, is_talk
 from bench.tables.request import Column, TableOptions
@@ -19,7 +19,8 @@ Key = TypeVar("Key", bound=Hashable)
 
 _FIRST_WORD = re.compile(r"[^\W\d_]*")
 _A_SETTING = re.compile(r"temp|rate|\d ?°?[KC]\b")  # as in `Sample temperature 300 K`
-_FEWEST_ROWS = 3  # of a device, on average; labels that repeat less number the readings
+_AN_ID = re.compile(r"id$|^n[or]$|^run$|number|nummer|编号|番号")
+_FEWEST_ROWS = 2  # of a device, on average; labels that repeat less number the readings
 
 
 def filled_down(cells: Sequence[str]) -> list[str]:
@@ -63,7 +64,8 @@ def other_labels(layout: TableLayout, found: Found) -> Found:
 
 
 def _holds_names(heading: Heading, layout: TableLayout) -> bool:
-    return not is_talk(heading) and any(map(is_word, layout.cells_under(heading.index)))
+    has_words = any(map(is_word, layout.cells_under(heading.index)))
+    return not is_talk(heading) and bool(has_words or _AN_ID.search(key(heading.text)))
 
 
 def row_titles(block: RowBlock) -> list[str]:

@@ -288,8 +288,15 @@ def is_units(cells: list[str], columns: Sequence[Column], grid: Grid) -> bool:
     filled = [without_brackets(cell) for cell in _uncommented(cells, grid)]
     filled = [cell for cell in filled if cell.casefold() not in EMPTY]
     known = [cell for cell in filled if any(read_unit(cell, kind) for kind in kinds)]
+    if known and any(_is_whole_heading(cell, columns) for cell in cells[:50]):
+        return False
     # `T` and `S` are names although `S` could be seconds: one letter alone proves little.
     return any(len(cell) > 1 for cell in known) or 2 * len(known) > len(filled)
+
+
+def _is_whole_heading(cell: str, columns: Sequence[Column]) -> bool:
+    heading = Heading(0, plain(cell))
+    return heading.name != heading.text and any(map(heading.means, columns))
 
 
 def _uncommented(cells: list[str], grid: Grid) -> list[str]:

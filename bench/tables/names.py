@@ -45,6 +45,7 @@ TIME = Column(
     ("timestamp", "date time", "elapsed", "elapsed time", "zeit", "uhrzeit", "时间", "時刻"),
     required=False,
     allow_empty=True,
+    lenient=True,
     spare_beside=(),
 )
 _TALK = re.compile(

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from bench.tables.cells import CLOCK_TIME, number_and_unit
 from bench.tables.grid import TableError, quoted
-from bench.tables.headings import Found, Heading, describe, read_unit
+from bench.tables.headings import Found, Heading, describe, read_unit, without_minus
 from bench.tables.layout import TableLayout
 from bench.tables.request import Column, TableOptions
 from metrology.errors import InputError
-from metrology.units import TEMPERATURE, Unit, find_column_unit
+from metrology.units import TEMPERATURE, Unit
 
 _EXAMPLE_UNITS = {TEMPERATURE: "K or °C", "V/K": "V/K or uV/K", "V": "V or mV", "s": "s or min"}
 CLOCK = "time of day"
@@ -54,16 +54,15 @@ def match_units(
                 match = replace(match, unit=lender.unit, written_unit=lender.written_unit)
             match = _with_sign(name, match, notes)
         matches[column.role] = match
-    unread = [match for match in matches.values() if _needs_unit(match, found, options)]
+    usable = {role: match for role, match in matches.items() if match.unit or not match.column.kind}
+    unread = [m for role, m in matches.items() if role not in usable]
+    unread = [
+        m for m in unread if m.column.role in options.columns or not m.column.is_spare(usable)
+    ]
     problems += [_unusable_unit(name, match) for match in unread if match.written_unit]
     if bare := [match for match in unread if not match.written_unit]:
         problems.append(_no_units(name, bare))
-    return [match for match in matches.values() if match.unit or not match.column.kind], problems
-
-
-def _needs_unit(match: Scaled, found: Found, options: TableOptions) -> bool:
-    is_spare = match.column.is_spare(found) and match.column.role not in options.columns
-    return bool(match.column.kind) and not (match.unit or is_spare)
+    return list(usable.values()), problems
 
 
 def _with_own_unit(match: Scaled, first_cell: str) -> Scaled:
@@ -84,8 +83,8 @@ def _with_given_unit(name: str, match: Scaled, options: TableOptions, notes: lis
     role, kind = match.column.role, match.column.kind or ""
     if not (given := options.units.get(role)) or match.written_unit == CLOCK:
         return match
-    unit = Unit(1.0) if kind == given == "1" else find_column_unit(given, kind)
-    if unit is None:
+    unit = Unit(1.0) if kind == given == "1" else read_unit(given, kind)
+    if unit is None or without_minus(given) != given:
         raise InputError(f"--unit {role}={given} is not a unit of {role}: use {_examples(match)}")
     if match.own_unit and (options.shared or role in options.filling):
         if match.own_unit != unit:

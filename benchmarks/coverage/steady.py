@@ -19,6 +19,15 @@ def log(rows, lag):
     return current, np.array(delta)
 
 
+def lagged(delta, rows):
+    """As a thermometer shows it, whose time constant is this many rows."""
+    shown, now = [], delta[0]
+    for kelvin in delta:
+        now += (kelvin - now) / (1 + rows)
+        shown.append(now)
+    return np.array(shown)
+
+
 def loads(ohms):
     """A generator at three levels of ΔT, which sags as current is drawn."""
     level, load = (x.ravel() for x in np.meshgrid([30.0, 60, 90], ohms))
@@ -40,14 +49,20 @@ TABLES = {
     "generator, six loads": (loads([0.5, 1, 1.5, 2, 4, 10]), (0.001, 0.0005, 0.15)),
     "open circuit": ((np.zeros(8), np.linspace(5, 40, 8)), (0.001, 0.0, 0.3)),
 }
+ONE_CURRENT = np.full(80, 0.5), 6 * (1 - np.exp(-np.arange(80) / 20))
+# The same, and the thermometers' lag in rows.
+TABLES |= {
+    "log, lagging faces": (log(80, 5), (0.0003, 0.0, 0.02), 1),
+    "one current, lagging": (ONE_CURRENT, (0.0003, 0.0002, 0.02), 4),
+}
 
 
-def held(table, noise, rng):
+def held(rng, table, noise, lag=0):
     (current, delta), draws = table, rng.standard_normal((4, len(table[0])))
     points = SteadyPoints(
         R * current + ALPHA * delta + noise[0] * draws[0],
         current + noise[1] * draws[1],
-        295 + delta + noise[2] * draws[2],
+        295 + lagged(delta, lag) + noise[2] * draws[2],
         295 + noise[2] * draws[3],
     )
     try:
@@ -65,8 +80,8 @@ def held(table, noise, rng):
 
 if __name__ == "__main__":
     count, rng = int(sys.argv[1]) if sys.argv[1:] else 400, np.random.default_rng(0)
-    for title, (table, noise) in TABLES.items():
-        stated = list(filter(None, (held(table, noise, rng) for _ in range(count))))
+    for title, kind in TABLES.items():
+        stated = list(filter(None, (held(rng, *kind) for _ in range(count))))
         names = dict.fromkeys(name for each in stated for name in each)
         shares = (f"{n} {np.mean([e[n] for e in stated if n in e]):.1%}" for n in names)
         print(f"{title:24} refused {1 - len(stated) / count:4.0%}; held: {', '.join(shares)}")

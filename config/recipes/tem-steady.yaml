@@ -4,6 +4,9 @@
 # was open; optionally q_hot and q_cold. docs/tem-steady.md has more.
 method: tem-steady
 
+# The most by which the thermometers lag the faces. It matters only while ΔT is settling.
+thermometer_lag: 60 s
+
 # Limits of your rig's errors that are common to all points. While they are zero, the
 # uncertainties hold the points' scatter alone.
 tolerances:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bench.methods.contract import RawTable
 from bench.tables import Column, DataTable, read_table
+from bench.tables.grid import left_out
 from bench.tables.labels import grouped
 from bench.tables.names import POINT
 from metrology.accuracy import Accuracy
@@ -57,7 +58,23 @@ def read(signals: Mapping[str, Signal], source: RawTable) -> tuple[list[Record],
     _refuse_unclear_degrees(signals, table, source)
     labels = zip(table.text_or_blank("point"), table.rows, strict=True)
     points = grouped(label or f"line {line}" for label, line in labels)
-    return [_record(signals, table, point, rows) for point, rows in points.items()], table.notes
+    records = [
+        _record(signals, table, point, _without_gaps(signals, table, rows))
+        for point, rows in points.items()
+    ]
+    return records, table.notes
+
+
+def _without_gaps(signals: Mapping[str, Signal], table: DataTable, rows: list[int]) -> list[int]:
+    """A missing reading would pair its signal's later ones with those of other rows."""
+    read = np.isfinite([table.numbers(name)[rows] for name in signals if name in table])
+    is_whole = read[read.any(axis=1)].all(axis=0)
+    if 2 * is_whole.sum() < len(rows):  # the signals were read at rates of their own
+        return rows
+    gaps = {rows[n] for n in range(np.flatnonzero(is_whole)[-1]) if not is_whole[n]}
+    if lines := sorted(table.rows[row] for row in gaps):
+        table.notes.append(left_out(table.name, lines, "with an empty cell"))
+    return [row for row in rows if row not in gaps]
 
 
 def _refuse_unclear_degrees(

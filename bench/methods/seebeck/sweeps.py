@@ -34,8 +34,10 @@ def sweeps_of(table: DataTable, numbers: Mapping[str, Array]) -> dict[str, list[
         raise InputError(f"{table.name} needs a column 'point', which tells its sweeps apart")
     hot, cold = (_kelvins(numbers, end) for end in ENDS)
     difference = hot - cold
+    # A label may return for another sweep, and an empty line may stand between two.
     other_labels: list[Sequence[object]] = [
         _runs(table.text_or_blank("point")),
+        _runs([line - row for row, line in enumerate(table.rows)]),
         *map(table.text, table.other_labels),
     ]
     base = (hot + cold) / 2 - _lever(hot, cold) * difference
@@ -124,8 +126,8 @@ def _movement(difference: Array) -> Array:
     return np.abs(np.diff(difference, prepend=difference[0]))
 
 
-def _runs(labels: Sequence[str]) -> list[int]:
-    """A number that rises with each change of label, as a label may return for another sweep."""
+def _runs(labels: Sequence[object]) -> list[int]:
+    """A number that rises with each change of label."""
     return list(accumulate((one != other for one, other in pairwise(labels)), initial=0))
 
 

@@ -28,10 +28,11 @@ _KINDS = {
     **dict.fromkeys((*PAIRS, TAPS), "V"),
 }
 _NUMBERS = {**_KINDS, "current": "A", "time": "s", **{f"time_{role}": "s" for role in _KINDS}}
+_IN_WORDS = ("seebeck voltage", "thermovoltage", "thermospannung")
 _NAMES = {
     "t_hot": HOT,
     "t_cold": COLD,
-    LEADS: ("delta_v", "dv", "δv", "δu", "du", "v", "u", "emf", "seebeck voltage", "thermovoltage"),
+    LEADS: ("delta_v", "dv", "δv", "δu", "du", "v", "u", "emf", "vdc", "dcv", *_IN_WORDS),
     POSITIVE: ("v_positive", "v_pos", "v_chromel", "vchromel"),
     NEGATIVE: ("v_negative", "v_neg", "v_alumel", "valumel"),
 }

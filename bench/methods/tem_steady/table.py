@@ -16,7 +16,7 @@ from metrology.units import TEMPERATURE
 
 _VOLTAGES = (
     *("u", "v", "module voltage", "v load", "load voltage", "output voltage", "vout", "spannung"),
-    *("电压", "输出电压", "電圧", "出力電圧"),
+    *("vdc", "dcv", "电压", "输出电压", "電圧", "出力電圧"),
 )
 _CURRENTS = (
     *("i", "module current", "i load", "load current", "output current", "iout", "strom"),
@@ -47,6 +47,7 @@ _face = partial(
     unless=["delta_t"],
     suggested_by=_shows_a_face,
     written_once_for=2,
+    spare_beside=["delta_t"],
     hint="The role delta_t may stand for both faces",
 )
 _COLUMNS = [
@@ -64,11 +65,11 @@ _COLUMNS = [
     _face("t_hot", TEMPERATURE, HOT),
     _face("t_cold", TEMPERATURE, COLD),
     _reading("delta_t", "K", DELTA_T, spare_beside=["t_hot", "t_cold"], written_once_for=2),
-    _reading("v_open", "V", _OPEN_VOLTAGES),
+    _reading("v_open", "V", _OPEN_VOLTAGES, spare_beside=["voltage", "current"]),
     _reading("load", "Ω", _LOADS, spare_beside=["current"], written_once_for=3),
     _reading("q_hot", "W", ("qh", "q em", "heat emitted")),
     _reading("q_cold", "W", ("qc", "q abs", "heat absorbed")),
-    replace(TIME, lenient=True),
+    TIME,
     DEVICE,
 ]
 _IN_OPEN_CIRCUIT = [replace(c, suggested_by=None) if c.role == "current" else c for c in _COLUMNS]
@@ -89,9 +90,17 @@ def read_points(source: RawTable, open_circuit: bool) -> tuple[dict[str, Array],
         _note_unused_heat(table)
     if {"voltage", "v_open"} <= given.keys() and not heat:
         points = _with_open_circuit(points, given["v_open"][whole])
-    elif "time" in given and (np.diff(given["time"][whole]) > 0).all():
-        points["time"] = given["time"][whole]
+    elif "time" in given:
+        points = _in_time(points, given["time"][whole])
     return points, table.notes
+
+
+def _in_time(points: dict[str, Array], time: Array) -> dict[str, Array]:
+    """Oldest first. Times that repeat or start again are of no use."""
+    for way in (1, -1):
+        if (np.diff(time[::way]) > 0).all():
+            return {role: values[::way] for role, values in (points | {"time": time}).items()}
+    return points
 
 
 def _with_open_circuit(points: dict[str, Array], v_open: Array) -> dict[str, Array]:

@@ -7,6 +7,7 @@ import pytest
 
 import thermobench
 from bench.cli import main
+from bench.methods.experiment.table import read
 from bench.tables import Column, TableOptions, read_table
 from metrology.errors import InputError
 from tests.bench.tables.reading import FIELD
@@ -54,6 +55,11 @@ ONE_SWEEP = {
     "VDC in the cells": "t_hot [K],t_cold [K],voltage\n" + each_row("{0},{1},{2}E-6VDC"),
     "DC, prefixed": "t_hot [K],t_cold [K],voltage (uV DC)\n" + sweep(),
     "autoranging": "Th (K),Tc (K),U\n301,300,-180 uVDC\n302,300,-360.1 uV\n307,300,-1.26 mV\n",
+    "signs and units": "Th,Tc,U\n" + each_row("+{0} K,+{1} K,{2}E-06 VDC"),
+    "VDC as the heading": "Th (K),Tc (K),VDC\n" + each_row("{0},{1},{2}E-06"),
+    "spaces within cells": "Time Th(K) Tc(K) U\n"
+    + each_row("2024-05-06 10:0{n}:00 {0} {1} {2}E-06 VDC"),
+    "a time of no use": f"time [s],{HEAD}\n" + each_row("0{n}:10.5,{0},{1},{2}"),
     "spaces over commas": "# t_hot [K] t_cold [K] voltage [µV]\n" + sweep(),
     "commas over tabs": f"{HEAD}\n" + sweep().replace(",", "\t"),
     "units at semicolons": "# Th; Tc; V\n# K; K; µV\n" + sweep().replace(",", " "),
@@ -117,6 +123,8 @@ def test_two_samples_are_refused_and_the_advice_works(tmp_path, table, where):
     "table",
     [
         f"Charge,{HEAD}\n" + sweep(before="x,") + sweep(slope=120, before="y,"),
+        f"ID,{HEAD}\n" + sweep(before="17,") + sweep(slope=120, before="18,"),
+        f"{HEAD}\n{sweep()}\n{sweep(slope=120)}",
         f"{HEAD}\nfirst\n{sweep()}second\n{sweep(slope=120)}",
         f"point,{HEAD}\n"
         + sweep(before="1,")
@@ -197,7 +205,15 @@ def test_the_user_points_at_a_table(tmp_path, pointer):
 
 
 def test_a_plug_in_reads_with_the_front_door_alone(tmp_path):
-    path = write(tmp_path / "t.csv", "point,U (mVDC)\nRoom,1\n,2\nhot,3\nROOM,4\n")
+    path = write(tmp_path / "t.csv", "point,U (mVDC)\nRoom,1\n,2\nhot,3\nROOM.,4\n")
     columns = [thermobench.Column("u", "V"), thermobench.Column("point", None, written_once_for=1)]
     table = thermobench.read_table(path, columns, thermobench.TableOptions())
     assert thermobench.grouped(table.text("point")) == {"Room": [0, 1, 3], "hot": [2]}
+
+
+def test_a_missing_reading_does_not_shift_a_plug_ins_signals(tmp_path):
+    path = write(tmp_path / "t.csv", "point,i (A),u (V)\na,1,\n,2,20\n,,30\n,4,40\n,5,50\n")
+    signals = {"i": thermobench.Signal("A", float), "u": thermobench.Signal("V", float)}
+    (record,), notes = read(signals, thermobench.RawTable(path, TableOptions()))
+    assert record.columns["u"].tolist() == (10 * record.columns["i"]).tolist() == [20, 40, 50]
+    assert "rows 2, 4" in notes[0]

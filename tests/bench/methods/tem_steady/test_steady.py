@@ -158,6 +158,13 @@ def test_other_rows_need_their_temperatures(tmp_path, table, cause):
         analysed(tmp_path, table)
 
 
-def test_a_module_that_settles_at_one_current_gives_no_alpha(tmp_path):
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize("part", [slice(None), slice(8), slice(15, None), slice(None, None, 6)])
+def test_a_module_that_settles_at_one_current_gives_no_alpha(tmp_path, part, timed):
+    heading, *rows = (FIELD / "warm-up-at-one-current.csv").read_text("utf-8").splitlines()
+    rows = (
+        rows[part][::-1] if timed and part.step else rows[part]
+    )  # some loggers write newest first
+    table = "\n".join(row if timed else row.partition(",")[2] for row in (heading, *rows))
     with pytest.raises(AnalysisError, match=r"settling at one current.*switched off"):
-        analysed(tmp_path, "warm-up-at-one-current.csv")
+        analysed(tmp_path, table)
