@@ -24,6 +24,8 @@ _TOLERABLE = 0.05  # of α, that a lag may take from a log at one current
 _NEW_CURRENT = 0.05  # the least step between two rows, as a share of the largest current
 _STEADY_CURRENT = 0.15  # its deviation over its mean; at a fixed voltage it sags as ΔT builds up
 _FEWEST_ROWS = 5
+_LEVELS_OFF = 0.25  # time constants; the steps of ΔT then shrink by a fifth
+_A_SHORT_RUN = 8  # rows, enough to see that through the noise
 _A_LONG_RUN = 20  # rows, which are seldom taken by hand
 
 
@@ -71,5 +73,5 @@ def _is_a_log(delta: Array, time_constants: float) -> bool:
     """With no times, a few rows are settled points, unless ΔT plainly levels off in them."""
     steps = np.diff(delta)
     each_is_smaller = np.all((steps[1:] * steps[:-1] > 0) & (abs(steps[1:]) < abs(steps[:-1])))
-    levels_off = time_constants > 0.4 and (each_is_smaller or len(delta) >= 8)
+    levels_off = time_constants > _LEVELS_OFF and (each_is_smaller or len(delta) >= _A_SHORT_RUN)
     return bool(levels_off or len(delta) >= _A_LONG_RUN)
