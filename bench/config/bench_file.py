@@ -36,8 +36,6 @@ class General(Settings):
     notifications: tuple[Notification, ...] = ()
 
 
-ADDRESS_KEYS = {"address", "adapter", "grpc", "visa", "device", "host", "port"}
-"""Those of an instrument's keys that say where it is reached."""
 _OWN_KEYS = (*General.model_fields, "instruments", "simulation")
 _SLIP = 0.8  # how like a known key an unknown one is, to be taken for a slip of the pen
 

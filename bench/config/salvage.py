@@ -1,5 +1,6 @@
 """The sources of a bench file that may have any fault, for switching them off."""
 
+import difflib
 import re
 import textwrap
 from collections.abc import Iterator
@@ -8,15 +9,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bench.config.bench_file import ADDRESS_KEYS, BenchFile, General, read_instrument
+from bench.config.bench_file import BenchFile, General, read_instrument
 from bench.config.descriptions import kept_descriptions
 from bench.files.document import MAX_BYTES, Document, parse_document, read_document
-from bench.files.validation import nearest
 from drivers.catalogue import driver_class
 from drivers.instrument import InstrumentSettings, Source
 from metrology.errors import InputError
 
 _DRIVER_KEY = re.compile(r"(?P<first>^\s*)driver\b|[{,]\s*driver\s*:", re.IGNORECASE)
+_DISPENSABLE = {"calibration", "serial", "timeout", "safe", "enable_line"}
+"""Keys without which the same instrument is still sent commands that make it safer."""
 
 Entry = tuple[Document, tuple[str, ...], Any]
 """An instrument's keys, after the document and the path at which they stand."""
@@ -111,20 +113,23 @@ def _add(found: Salvage, document: Document, path: tuple[str, ...], written: Any
         if settings := _without_one_key(document, path, keys):
             found.instruments[name] = settings
             found.guessed.add(name)
-            found.dangers.append(f"{name} was tried without a faulty key, so check it: {error}")
-        elif _may_be_a_source(keys):
-            found.dangers.append(f"{name} cannot be read, so switch it off by hand: {error}")
+            danger = f"{name} was tried without a faulty key, so check it: {error}"
+        else:
+            danger = f"{name} cannot be read, so switch it off by hand: {error}"
+        if _may_be_a_source(keys):
+            found.dangers.append(danger)
 
 
 def _without_one_key(
     document: Document, path: tuple[str, ...], keys: dict[str, Any]
 ) -> InstrumentSettings | None:
-    """Never without one that says where it is, or another bench's instrument might be reached."""
+    """One that is dispensable, or like no key at all. A default may lead to another instrument."""
     for faulty in keys:
         with suppress(Exception):
             rest = {key: value for key, value in keys.items() if key != faulty}
             settings = read_instrument(document, rest, path)
-            if nearest(faulty, type(settings).model_fields) not in ADDRESS_KEYS:
+            meant = difflib.get_close_matches(faulty, type(settings).model_fields, n=1)
+            if _DISPENSABLE.issuperset(meant):
                 return settings
     return None
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bench.config.bench_file import ADDRESS_KEYS, BenchFile, parse_bench
+from bench.config.bench_file import BenchFile, parse_bench
 from bench.config.recipe_file import RecipeFile, load_recipe, parse_recipe
 from bench.files.document import Document, read_document
 from bench.lab.assembly import Lab, Twins
@@ -19,6 +19,9 @@ from bench.store.reader import StoreReader
 from bench.store.revisions import revision_of
 from metrology.errors import InputError
 from sequences.equipment import Finding
+
+# Where an instrument is reached may change, as when Windows renumbers a COM port.
+_ADDRESS_KEYS = {"address", "adapter", "grpc", "visa", "device", "host", "port"}
 
 
 def lab_to_resume(
@@ -110,8 +113,7 @@ def _original(document: Document) -> Path | None:
 
 
 def _essence(bench: BenchFile, method: str) -> dict[str, Any]:
-    """Where an instrument is reached may change, as when Windows renumbers a COM port."""
-    instruments = {n: _without(s.model_dump(), ADDRESS_KEYS) for n, s in bench.instruments.items()}
+    instruments = {n: _without(s.model_dump(), _ADDRESS_KEYS) for n, s in bench.instruments.items()}
     return {
         "instruments": instruments,
         "served": bench.general.served is not None,

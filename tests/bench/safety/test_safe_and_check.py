@@ -42,6 +42,7 @@ FAULTS = {
         0,
         [],
     ),
+    "one key of a meter": ("driver: keithley-2182a", "driver: keithley-2182a\n    a: 1", 0, []),
     "one unknown key in a source": (HEATER, f"{HEATER}    colour: red\n", 1, []),
     "an absent plug-in": ("driver: scpi-supply", "driver: ours", 1, ["heater_supply"]),
     "broken YAML elsewhere": ("\nseebeck:\n", "\nseebeck:\n  a: [1, 2\n", 1, []),
