@@ -98,8 +98,9 @@ class Supervisor:
 
 
 def _place_of(worker: Thread) -> str:
+    """The line of `measure` itself: the lines that it calls come and go."""
     frame = sys._current_frames().get(worker.ident or 0)
-    place = lab_line(list(traceback.walk_stack(frame))) if frame else None
+    place = lab_line(list(traceback.walk_stack(frame))[::-1]) if frame else None
     return f" ({place})" if place else ""
 
 

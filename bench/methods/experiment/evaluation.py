@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+import numpy as np
+
 from bench.methods.contract import Evidence
 from bench.methods.experiment.data import Data, Frame, Stated
 from drivers.plugins import describe_mistake
 from metrology.errors import AnalysisError
 from metrology.outputs import Flag, Output, flags_of
 from metrology.records import Record, of_kind
+from metrology.repeats import first_of
 from metrology.results import Results
 from metrology.signals import READINGS
 from sequences.experiment.signals import Signal
@@ -40,7 +43,9 @@ def analyse_points(
     by_step: dict[str, list[Record]] = {}
     for record in of_kind(evidence.records, READINGS):
         by_step.setdefault(record.step, []).append(record)
-    points = [Data(frame, records, name, settings.get(name)) for name, records in by_step.items()]
+    points = [
+        Data(frame, each, name, settings.get(first_of(name))) for name, each in by_step.items()
+    ]
     points = [point for point in points if _evaluate_point(method, point, results)]
 
     usable = [point for point in points if not withholding & set(point.result.flags)]
@@ -79,7 +84,8 @@ def _evaluate_point(method: Evaluating, point: Data, results: Results) -> bool:
 def _evaluate_whole(method: Evaluating, whole: Data, planned: int, results: Results) -> None:
     share = f"{len(whole.points)} of the {planned} points"
     try:
-        whole.state(method.evaluate(whole))
+        with np.errstate(all="ignore"):  # what is not finite is refused as it is stated
+            whole.state(method.evaluate(whole))
     except Exception as error:
         # With points missing, any failure may be for want of them, as in a line through one.
         if len(whole.points) == planned and not isinstance(error, AnalysisError):

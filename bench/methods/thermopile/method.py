@@ -51,6 +51,9 @@ class Thermopile(Experiment[ThermopileRecipe, ThermopileWiring, ThermopilePlantS
     ) -> Procedure:
         return ThermopileProcedure(recipe, wiring, equipment)
 
+    def is_repeatable(self, recipe: ThermopileRecipe) -> bool:
+        return False  # its own `repeats` do that, within one stop
+
     def preflight(self, wiring: ThermopileWiring, equipment: Equipment) -> Iterable[Finding]:
         return ThermopileRig(wiring, equipment).findings()
 
