@@ -13,7 +13,8 @@ def init(
     method: Annotated[
         str,
         Option(
-            metavar="NAME", help="tem, thermopile, microcalorimeter, seebeck or seebeck-cryostat."
+            metavar="NAME",
+            help="tem, thermopile, microcalorimeter, seebeck, seebeck-cryostat or seebeck-small.",
         ),
     ] = "tem",
     new_method: Annotated[
@@ -37,6 +38,8 @@ def init(
         write_file(path, text)
         echo(path)
     recipe, bench = folder / f"{name}.yaml", folder / "bench.yaml"
+    if not new_method and f"{method}.yaml" in texts:  # a second bench may have its own recipe
+        recipe = folder / f"{method}.yaml"
     plugin = f' --plugin "{folder / name}.py"' if new_method else ""
     echo("The addresses in bench.yaml are examples. Try the files on twins first:")
     echo(f'  thermobench run "{recipe}" --bench "{bench}" --sim{plugin}')

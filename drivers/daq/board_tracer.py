@@ -47,8 +47,8 @@ class BoardTracer(Tracer):
 
     def __init__(self, name: str, settings: BoardTracerSettings, ports: Ports) -> None:
         super().__init__(name, settings, ports)
-        self._board = ports.instrument(settings.daq, Digitiser)  # type: ignore[type-abstract]
-        self._amplifier = ports.instrument(settings.amplifier, CurrentSource)  # type: ignore[type-abstract]
+        self._board = ports.instrument(settings.daq, Digitiser)
+        self._amplifier = ports.instrument(settings.amplifier, CurrentSource)
         self._inputs = [
             AnalogInput("load", settings.load.input, settings.load.range),
             AnalogInput("shunt", settings.shunt.input, settings.shunt.range),

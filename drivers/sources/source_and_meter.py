@@ -52,8 +52,8 @@ class SourceAndMeter(Tracer):
 
     def __init__(self, name: str, settings: SourceAndMeterSettings, ports: Ports) -> None:
         super().__init__(name, settings, ports)
-        self._source = ports.instrument(settings.source, DcSource)  # type: ignore[type-abstract]
-        self._meter = ports.instrument(settings.meter, FastVoltmeter)  # type: ignore[type-abstract]
+        self._source = ports.instrument(settings.source, DcSource)
+        self._meter = ports.instrument(settings.meter, FastVoltmeter)
         self._level = 0.0
         reverses = self.current_limits[0] < 0
         usual = _SETTLING_OF_SOURCE if reverses else _SETTLING_OF_SUPPLY

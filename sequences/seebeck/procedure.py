@@ -8,7 +8,9 @@ from metrology.records import Record
 from metrology.seebeck.apparatus import ROOM
 from metrology.seebeck.thermal import ThermalTable
 from metrology.settings import SettingError
+from metrology.units import celsius
 from sequences.equipment import Equipment, Finding
+from sequences.errors import StepError
 from sequences.interlocks import Follows, Interlock, Levels, Limit
 from sequences.journal import History
 from sequences.plan import Procedure, Step
@@ -44,7 +46,7 @@ class SeebeckProcedure(Procedure):
         self._recipe, self._wiring, self._tables = recipe, wiring, tables
         self._rig = rig = SeebeckRig(wiring, equipment)
         self._gradient = Gradient(rig, recipe.sweep)
-        self._targets = recipe.temperatures if rig.stage else ()
+        self._targets = recipe.temperatures if wiring.stage else ()
         self._current = None
         if rig.source and recipe.resistance.enabled:
             low, high = rig.source.current_limits
@@ -61,11 +63,16 @@ class SeebeckProcedure(Procedure):
             self._check_wires(("method",), ROOM)
 
     def steps(self, history: History) -> Sequence[Step]:
-        if not self._tables:
-            return self._points()
-        title = "Copy the table of thermal conductivity"
-        copy = Step("thermal table", title, self._keep_tables, 1.0, required=True, channels=())
-        return [copy, *self._points()]
+        steps = self._points()
+        if self._tables:
+            title = "Copy the table of thermal conductivity"
+            copy = Step("thermal table", title, self._keep_tables, 1.0, required=True, channels=())
+            steps.insert(0, copy)
+        if self._targets and not self._rig.stage:
+            steps.append(
+                Step("furnace off", "End the heating", _ask_for_furnace_off, 1.0, channels=())
+            )
+        return steps
 
     def _keep_tables(self, session: Session) -> None:
         for table in self._tables:
@@ -91,6 +98,9 @@ class SeebeckProcedure(Procedure):
         if self._recipe.temperatures and not self._targets:
             detail = "the bench has no stage, so it measures once, at room temperature"
             yield Finding("temperatures", "warn", detail)
+        if self._targets and not self._rig.stage:
+            detail = "it is set by hand, so no interlock can switch it off: stay near it"
+            yield Finding("stage", "warn", detail)
         if self._current and not self._recipe.sample.area:
             yield Finding("sample", "warn", "the recipe gives no size, so there is no resistivity")
         if table := ThermalTable.among(self._tables, self._recipe.sample.thermal):
@@ -116,26 +126,46 @@ class SeebeckProcedure(Procedure):
         return found
 
     def forget(self) -> None:
-        self._gradient.power = None
+        self._gradient.power = self._rig.leads_to = None
 
     def _measure(self, target: float | None, session: Session) -> None:
+        try:
+            self._measure_at(target, session)
+        except StepError as error:
+            if not (self._rig.source and self._rig.leads_to):
+                raise
+            doubt = (
+                f"{self._rig.source.name} serves twice: are its leads on the {self._rig.leads_to}?"
+            )
+            raise StepError(f"{str(error).rstrip('.')}. {doubt}") from error
+
+    def _measure_at(self, target: float | None, session: Session) -> None:
         rig, gradient = self._rig, self._gradient
         if rig.stage and target:
             rig.stage.set_temperature(target)
             session.shown["stage.target"] = target
+        elif target:
+            wanted = f"{celsius(target, 0)} ({target:g} K)"
+            session.ask("set_furnace", f"Set the furnace to {wanted}", kelvin=target)
+        rig.change_over(session, "heater")
         if gradient.power is None:
             self._settle(session, target)
             gradient.test(session)
         gradient.prepare(session)
         self._settle(session, target)
-        if self._current:
+        takes_turns = self._wiring.shared_heater is not None
+        if self._current and not takes_turns:
             self._current.check_contacts(session)
         if not gradient.sweep(session, target):
             gradient.prepare(session)
             self._settle(session, target)
             gradient.sweep(session, target)
         if self._current:
-            if len(rig.supplies) == 1:
+            if takes_turns:
+                rig.change_over(session, "sample")
+                session.wait(self._recipe.sweep.period / 2)  # for the steepest of the cooling
+                self._current.check_contacts(session)
+            elif len(rig.supplies) == 1:
                 # The slope holds at the hot end's mean, and full power takes the whole bar there.
                 gradient.drive(session, 1.0)
                 session.wait(self._recipe.sweep.period / 2)
@@ -157,13 +187,16 @@ class SeebeckProcedure(Procedure):
     def _settle(self, session: Session, target: float | None) -> None:
         criterion, stage = self._recipe.settling, self._wiring.stage
         levels = session.look()
-        travel = abs(levels["stage"] - target) / stage.rate if stage and target else 0.0
+        start = levels.get("stage", levels["sample"])
+        travel = abs(start - target) / stage.rate if stage and target else 0.0
         deadline, centre = session.time + travel + criterion.timeout, target or levels["sample"]
         lift = _LIFT * self._recipe.sweep.span if self._gradient.power else 0.0
         sample = Settling("sample", criterion, (centre, centre + lift))
 
         def arrived(levels: Levels) -> bool:
-            return not target or abs(levels["stage"] - target) <= _ARRIVED * criterion.band
+            if not target or "stage" not in levels:
+                return True
+            return abs(levels["stage"] - target) <= _ARRIVED * criterion.band
 
         waited = wait_until_settled(
             session, sample, levels=levels, deadline=lambda: deadline, also=arrived
@@ -174,11 +207,9 @@ class SeebeckProcedure(Procedure):
 
     def _check(self, path: tuple[str | int, ...], kelvin: float) -> None:
         stage, limits = self._rig.stage, self._wiring.limits
-        assert stage is not None
-        for owner, (low, high) in (
-            (f"the limits of {stage.name}", stage.limits),
-            ("the interlock's limits", (limits.min_temperature, limits.max_temperature)),
-        ):
+        spans = {f"the limits of {stage.name}": stage.limits} if stage else {}
+        spans["the interlock's limits"] = limits.min_temperature, limits.max_temperature
+        for owner, (low, high) in spans.items():
             if not low <= kelvin <= high:
                 raise SettingError(path, f"{kelvin:g} K is outside {owner}, {low:g} to {high:g} K")
         for reached in (kelvin, kelvin + 2 * self._recipe.sweep.span):
@@ -190,6 +221,10 @@ class SeebeckProcedure(Procedure):
                 self._wiring.wire(channel.column, kelvin)
         except OutOfRangeError as error:
             raise SettingError(path, str(error)) from None
+
+
+def _ask_for_furnace_off(session: Session) -> None:
+    session.ask("set_furnace", "Switch the furnace off", kelvin=None)
 
 
 def _why_not(levels: Levels, target: float, arrived: bool, in_band: bool) -> str:

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from drivers.errors import ReadingError
-from drivers.roles import DcSource, Thermostat
+from drivers.roles import DcSource, Switch, Thermostat
 from metrology.arrays import Array
 from metrology.errors import OutOfRangeError
 from metrology.seebeck.signals import ENDS, TAPS, kelvins
 from sequences.equipment import Equipment, Finding
 from sequences.seebeck.channels import thermometer_channel, voltage_channel
 from sequences.seebeck.wiring import SeebeckWiring
+from sequences.session import Session
 from sequences.wiring import WiringError
 
 _AT_REST = 10.0  # K between the thermometers, or from them to the stage, with the heaters off
@@ -32,8 +33,14 @@ class SeebeckRig:
         self.pairs = [channel for channel in self.voltages if channel.column != TAPS]
         self.taps = self.voltages[-1 if len(self.voltages) > len(self.pairs) else 0]
         stage, current = wiring.stage, wiring.current
-        self.stage = equipment.instrument(stage.controller, Thermostat) if stage else None
+        controller = stage.controller if stage else None
+        self.stage = equipment.instrument(controller, Thermostat) if controller else None
         self.source = equipment.instrument(current.source, DcSource) if current else None
+        self._relay = (
+            equipment.instrument(current.relay, Switch) if current and current.relay else None
+        )
+        self.leads_to: str | None = None
+        """Where a source that serves twice is known to be connected: `heater` or `sample`."""
         self.supplies: dict[str, DcSource] = {}
         for end, heater in wiring.heaters.by_end.items():
             supply = self.supplies[end] = equipment.instrument(heater.supply, DcSource)
@@ -50,6 +57,19 @@ class SeebeckRig:
             min(heater.max_power, self.supplies[end].current_limits[1] ** 2 * heater.resistance)
             for end, heater in self.wiring.heaters.by_end.items()
         )
+
+    def change_over(self, session: Session, to: str) -> None:
+        """Connect a source that serves twice to the `heater` or the `sample`, with no current."""
+        if not (self.source and self.wiring.shared_heater) or to == self.leads_to:
+            return
+        self.leads_to = None
+        session.insist(self.source.make_safe)
+        if relay := self._relay:
+            session.insist(lambda: relay.select(to == "heater"))
+        else:
+            where = "sample, with HI at its hot end" if to == "sample" else to
+            session.ask("change_over", f"Connect {self.source.name} to the {where}", to=to)
+        self.leads_to = to
 
     def heat(self, end: str, watts: float) -> None:
         heater, supply = self.wiring.heaters.by_end[end], self.supplies[end]

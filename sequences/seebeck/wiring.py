@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from drivers.instrument import Instrument
-from drivers.roles import DcSource, Thermostat
+from drivers.roles import DcSource, Switch, Thermostat
 from metrology.seebeck.apparatus import (
     LEADS,
     NEGATIVE,
@@ -97,9 +97,17 @@ class Heaters(Settings):
 
 
 class Stage(Settings):
-    controller: Annotated[str, Plays(Thermostat)]
+    controller: Annotated[str | None, Plays(Thermostat)] = None
+    by_hand: bool = False
+    """The operator is asked to set each temperature."""
     rate: TemperatureRate = Field(default=5 / 60, gt=0)
     """Rough, and the slower of heating and cooling. It starts the time-outs."""
+
+    @model_validator(mode="after")
+    def _is_set_by_one(self) -> Self:
+        if self.by_hand == bool(self.controller):
+            raise SettingError(("controller",), "give either a controller or 'by_hand: true'")
+        return self
 
 
 class SampleCurrent(Settings):
@@ -108,6 +116,10 @@ class SampleCurrent(Settings):
     source: Annotated[str, Plays(DcSource)]
     taps: Signal | None = None
     """Contacts for the resistance alone. With none, the first pair under `voltage` serves."""
+    relay: Annotated[str | None, Plays(Switch)] = None
+    """For a source that also feeds a heater: closed, it leads to the heater."""
+    by_hand: bool = False
+    """For the same, with no relay: the operator is asked to move its leads."""
 
 
 class Limits(Settings):
@@ -123,6 +135,13 @@ class SeebeckWiring(Wiring, Apparatus):
     voltage: Voltages
     current: SampleCurrent | None = None
     limits: Limits
+
+    @property
+    def shared_heater(self) -> str | None:
+        """The end whose heater takes turns with the sample on one source, if any does."""
+        source = self.current and (self.current.source, 1)
+        ends = self.heaters.by_end.items()
+        return next((end for end, each in ends if (each.supply, each.output) == source), None)
 
     def thermometer_signals(self) -> Iterator[tuple[str, Path, Signal]]:
         """Each with its place and the path of its key."""
@@ -153,11 +172,23 @@ class SeebeckWiring(Wiring, Apparatus):
         uses = [(p, str(s)) for _, p, s in (*self.thermometer_signals(), *self.voltage_signals())]
         for end, heater in self.heaters.by_end.items():
             uses.append((("heaters", end), f"{heater.supply}, output {heater.output}"))
-        if self.current:
-            uses.append((("current", "source"), f"{self.current.source}, output 1"))
         for path, terminal in uses:
             if (first := taken.setdefault(terminal.casefold(), path)) != path:
                 raise SettingError(path, f"{terminal} is already wired as {'.'.join(first)}")
+        self._check_changeover()
         if self.limits.min_temperature >= self.limits.max_temperature:
             raise SettingError(("limits", "max_temperature"), "must be above min_temperature")
         return self
+
+    def _check_changeover(self) -> None:
+        if not self.current:
+            return
+        ways = [key for key in ("relay", "by_hand") if getattr(self.current, key)]
+        if self.shared_heater and len(ways) != 1:
+            raise SettingError(
+                ("current", "source"),
+                f"{self.current.source}, output 1 is already wired as heaters.{self.shared_heater}"
+                "; for it to serve both, give either a 'relay' or 'by_hand: true'",
+            )
+        if ways and not self.shared_heater:
+            raise SettingError(("current", ways[0]), "only a source that feeds a heater needs this")

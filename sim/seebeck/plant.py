@@ -18,7 +18,6 @@ from sim.seebeck.network import HOT_PROBE, Network
 from sim.seebeck.sensors import DataSheet, Sensors
 from sim.seebeck.settings import SeebeckPlantSettings
 from sim.thermostat import Ripple, SimulatedThermostat
-from sim.twins.bases.dc_source import DcSourceTwin
 from sim.world import Plant, Twin, World
 
 _LONGEST_STEP = 5.0
@@ -26,6 +25,7 @@ _ENDS = ("hot", "cold")
 _LEGS = {"positive_legs": 1, "negative_legs": -1}
 _CURRENT_LEADS = 0.5  # Ω
 _SOLDERED = 1e-4  # Ω, of the joint to each block
+_DIAL_TOLERANCE = 3.0  # K, of a furnace that is set by hand
 _BARRIER_VOLTS = 1e-4
 _THERMAL_EMF = 2e-6  # V, of the connectors
 _THERMAL_WANDER = 0.2e-6  # V, by which that swings
@@ -49,6 +49,8 @@ class Layout:
     source: Twin | None
     controller: Twin | None
     rate: float
+    relay: Any = None
+    """Closed, it leads a source that serves twice to the heater. With none, the operator does."""
 
 
 def _stage(
@@ -90,6 +92,10 @@ class SeebeckPlant(Plant):
             self._faults.offer(terminal.twin.name, *SENSOR_KINDS, channels=(pair,))
             stray = world.errors(f"seebeck/{pair}").uniform(-1, 1, 2).tolist()
             _plug(terminal, "voltage", partial(self._voltage, pair, terminal.twin.name, *stray))
+        self._relay, self._plugged_into = layout.relay, "sample"
+        self._feeds: dict[tuple[str, int], dict[str, Callable[[], float]]] = {}
+        """For each source's output, the load of the `heater`, the `sample`, or both."""
+        self._set_by_hand: float | None = None
         self._heaters = [
             (self._load(twin, output, end, ohms, "open_heater" if end == "hot" else ""), ohms)
             for end, (twin, output, ohms) in layout.heaters.items()
@@ -106,7 +112,7 @@ class SeebeckPlant(Plant):
         now, network, stage = self._world.clock.now(), self._network, self._stage
         if now <= self._time:
             return
-        target = getattr(self._controller, "target", None)
+        target = getattr(self._controller, "target", self._set_by_hand)
         if target and target != self._tuned_to:
             self._tuned_to = target
             network.tune(target)
@@ -125,6 +131,16 @@ class SeebeckPlant(Plant):
         self._time = now
         if bar.anneals_above and stage.temperature > bar.anneals_above:
             self._strength = 0.95 * (1 + bar.departure)
+
+    def operate(self, action: str, details: Mapping[str, Any]) -> None:
+        self.advance()
+        if action == "set_furnace":
+            error = _DIAL_TOLERANCE * self._world.errors("seebeck/dial").uniform(-1, 1)
+            self._set_by_hand = details["kelvin"] and details["kelvin"] + error
+        elif action == "change_over":
+            self._plugged_into = details["to"]
+        else:
+            super().operate(action, details)
 
     def _stage_fault(self, target: float | None) -> Fault | None:
         if self._controller is None or target is None:
@@ -162,9 +178,9 @@ class SeebeckPlant(Plant):
         return -self._flowing() if "swapped_current" in self._mistakes else self._flowing()
 
     def _load(
-        self, twin: Twin, output: int, channel: str, ohms: float, mistake: str
+        self, twin: Any, output: int, channel: str, ohms: float, mistake: str
     ) -> Callable[[], float]:
-        if not isinstance(twin, DcSourceTwin):
+        if not hasattr(twin, "loads"):
             raise InputError(f"the twin of '{twin.name}' must extend DcSourceTwin")
         self._faults.offer(twin.name, "open_sensor", channels=(channel,))
 
@@ -172,8 +188,19 @@ class SeebeckPlant(Plant):
             broken = self._faults.strikes(twin.name, "open_sensor", channel=channel)
             return math.inf if broken or mistake in self._mistakes else ohms
 
-        twin.loads[output] = load
-        return partial(twin.current, output)
+        feeds = self._feeds.setdefault((twin.name, output), {})
+        own = "sample" if channel == "sample" else "heater"
+        feeds[own] = load
+
+        def connected() -> str:
+            if len(feeds) == 1:
+                return own
+            if self._relay:
+                return "heater" if self._relay.closed else "sample"
+            return self._plugged_into
+
+        twin.loads[output] = lambda: feeds[connected()]()
+        return lambda: twin.current(output) if connected() == own else 0.0
 
     def _connect_thermometer(self, place: str, terminal: Terminal, is_thermocouple: bool) -> None:
         name, sensors = terminal.twin.name, self._sensors

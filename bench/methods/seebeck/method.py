@@ -128,6 +128,7 @@ def _layout(wiring: SeebeckWiring, twins: Mapping[str, Twin]) -> Layout:
         {path[-1]: terminal(signal) for _, path, signal in wiring.voltage_signals()},
         {end: (twins[each.supply], each.output, each.resistance) for end, each in heaters.items()},
         twins[wiring.current.source] if wiring.current else None,
-        twins[stage.controller] if stage else None,
+        twins[stage.controller] if stage and stage.controller else None,
         stage.rate if stage else 0.0,
+        twins[wiring.current.relay] if wiring.current and wiring.current.relay else None,
     )

@@ -2,9 +2,11 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
-from drivers.links.modbus import ModbusSettings
+from drivers.bases.modbus_thermostat import ModbusThermostatSettings
+from drivers.links.modbus import ModbusSettings, RefusedError
+from drivers.links.register_map import RegisterMap
 from sim.twins.bases.linked import LinkedTwin
 
 T = TypeVar("T")
@@ -23,13 +25,23 @@ class ModbusTwin(LinkedTwin):
     def write(self, address: int, words: Sequence[int]) -> None: ...
 
     def write_word(self, address: int, word: int) -> None:
+        self._require(self._stated_map().write_function == 6)
         self.write(address, [word])
 
     def read_bit(self, address: int) -> int:
+        self._require(address in self._stated_map().bits)
         return self.read(address, 1)[0]
 
     def write_bit(self, address: int, bit: int) -> None:
+        self._require(address in self._stated_map().bits)
         self.write(address, [bit])
+
+    def _stated_map(self) -> RegisterMap:
+        return cast(ModbusThermostatSettings, self.settings).registers
+
+    def _require(self, in_its_map: bool) -> None:
+        if not in_its_map:
+            raise RefusedError(ILLEGAL_FUNCTION)
 
     def transport(self) -> "TwinRegisters":
         return TwinRegisters(self)

@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 import pytest
+import yaml
 
 from drivers.errors import InstrumentError, ReadingError, SetupError, VoltageLimitError
 from drivers.roles import Load
 from sim.faults import LINK_KINDS, Fault
 from tests.drivers.roles.implementations import drivers_of
 from tests.drivers.sources.tracing import OHMS, PELTIER_OHMS, TAU, TRACERS, alone, on_module, paired
+from tests.processes import PATIENCE, served, thermobench
+from tests.support import results_of, write
 
 LEVELS = [(0.05, 0.5), (-0.05, 1.0), (0.05, 0.5)]
 every_tracer = pytest.mark.parametrize("entries", TRACERS.values(), ids=TRACERS)
@@ -30,10 +33,10 @@ def clear_of_the_edges(trace):
 
 @every_tracer
 @pytest.mark.parametrize(
-    ("seed", "rate", "served"), [(1, 50, False), (2, 1000, False), (3, 400, True)]
+    ("seed", "rate", "over_links"), [(1, 50, False), (2, 1000, False), (3, 400, True)]
 )
-def test_a_trace_is_the_closed_form_at_its_stated_times(entries, seed, rate, served):
-    with on_module(entries, seed, served) as (tracer, module):
+def test_a_trace_is_the_closed_form_at_its_stated_times(entries, seed, rate, over_links):
+    with on_module(entries, seed, over_links) as (tracer, module):
         trace = tracer.trace(LEVELS, rate)
         assert not tracer.is_energised() and module.twin.current() == 0
     began, true = np.transpose(module.steps[1:4])
@@ -150,9 +153,9 @@ def test_two_wires_read_the_leads_too():
 
 
 @every_load
-@pytest.mark.parametrize("served", [False, True])
-def test_a_load_draws_reads_and_interrupts(name, served):
-    with on_module(alone(name), served=served, emf=1.8) as (load, module):
+@pytest.mark.parametrize("over_links", [False, True])
+def test_a_load_draws_reads_and_interrupts(name, over_links):
+    with on_module(alone(name), served=over_links, emf=1.8) as (load, module):
         assert load.drawn_current().value == 0
         load.draw(0.5)
         load.clock.sleep(10 * TAU)
@@ -190,3 +193,40 @@ def test_a_source_meter_whose_limit_is_below_the_emf_says_so():
         load.draw(0.1)
         with pytest.raises(VoltageLimitError):
             load.load_voltage()
+
+
+METHOD = '''
+from typing import Annotated
+import thermobench as tb
+
+class Step(tb.Experiment):
+    """Ohms from a trace"""
+    name = "step"
+    class Wiring(tb.Wiring):
+        tracer: Annotated[str, tb.Plays(tb.Tracer)]
+    signals = {"ohms": tb.Signal("Ω", accuracy=tb.Accuracy(10, gain=0.01))}
+    outputs = {"resistance": tb.Output("Resistance", "R", "Ω")}
+    def points(self, recipe):
+        return {"once": None}
+    def measure(self, run, setting):
+        trace = run.tracer.trace([(0.05, 0.5)], 100)
+        run.add("ohms", float(trace.volts[5:].mean()) / trace.currents[0].value)
+    def evaluate_point(self, data):
+        return tb.evaluate(lambda r: {"resistance": r.mean(axis=-1)}, {"r": data["ohms"]})
+    def simulate(self, tracer):
+        tracer.wire(tb.Device(lambda: 3.0))
+'''
+
+
+def test_a_method_runs_on_a_served_pair_through_its_bench_file(tmp_path):
+    bench = {"instruments": TRACERS["6221 and DMM6500"], "step": {"tracer": "it"}}
+    plugin = ("--plugin", str(write(tmp_path / "step.py", METHOD)))
+    recipe, out = write(tmp_path / "step.yaml", "method: step"), tmp_path / "run"
+    with served(
+        tmp_path / "lab", "--bench", write(tmp_path / "b.yaml", yaml.dump(bench)), *plugin
+    ) as lab:
+        with thermobench("run", recipe, "--bench", lab, "--out", out, *plugin) as run:
+            said = run.communicate(timeout=PATIENCE)[0]
+        assert run.returncode == 0, said
+    found = results_of(out)["points"][0]["quantities"]["resistance"]["value"]
+    assert np.mean(found) == pytest.approx(3.0, rel=0.005)
