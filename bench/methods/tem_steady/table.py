@@ -95,6 +95,21 @@ def read_points(source: RawTable, open_circuit: bool) -> tuple[dict[str, Array],
     return points, table.notes
 
 
+def modules_of(source: RawTable, open_circuit: bool) -> dict[str, RawTable]:
+    """For a table that was refused for holding several modules: each one's rows, by its name."""
+    label = replace(DEVICE, required=True)  # the reader lets any other column hold several
+    columns = [
+        label if c == DEVICE else c for c in (_IN_OPEN_CIRCUIT if open_circuit else _COLUMNS)
+    ]
+    names = dict.fromkeys(read_table(source.path, columns, source.options).text(DEVICE.role))
+    options = source.options
+    return {
+        name: replace(source, options=replace(options, where={**options.where, DEVICE.role: name}))
+        for name in names
+        if name
+    }
+
+
 def _in_time(points: dict[str, Array], time: Array) -> dict[str, Array]:
     """Oldest first. Times that repeat or start again are of no use."""
     for way in (1, -1):

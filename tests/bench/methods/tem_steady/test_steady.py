@@ -120,6 +120,23 @@ def test_several_modules_in_one_table_are_not_fitted_as_one(tmp_path):
     assert (count(module="A"), count(module="A|B")) == (3, 6)
 
 
+def test_a_table_of_many_modules_is_a_lot(tmp_path):
+    ohms = {f"M{n}": 2 + 0.01 * n for n in range(6)} | {"cracked": 3.0}
+    points = [(0.5, 10), (1.0, 5), (1.5, 30), (0.2, 20), (0.8, 15), (1.2, 8)]
+    rows = [
+        f"{name},{r * amperes + 0.05 * kelvin + 1e-4 * (-1) ** n},{amperes},{kelvin}\n"
+        for name, r in ohms.items()
+        for n, (amperes, kelvin) in enumerate(points)
+    ]
+    table = "Serial no,U (V),I (A),dT (K)\n" + "".join(rows)
+    limits = "method: tem-steady\nspecification: {limits: {resistance: {max: 2.4 Ω}}}"
+    run = analysed(tmp_path, table, write(tmp_path / "r.yaml", limits))
+    assert run.values("resistance") == pytest.approx(list(ohms.values()), abs=1e-3)
+    assert [point.verdict for point in run.results.points] == ["pass"] * 6 + ["fail"]
+    report = run.report.read_text(encoding="utf-8")
+    assert "Yield: 6 of 7" in report and "Outliers: cracked (R high)" in report
+
+
 def test_a_delta_t_that_is_written_once_holds_for_its_load_curve(tmp_path):
     run = analysed(tmp_path, "delta-t-written-once.csv")
     assert values(run.results.summary) == pytest.approx({"resistance": 2, "seebeck": 0.05}, 2e-3)
