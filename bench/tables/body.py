@@ -8,16 +8,10 @@ from itertools import islice, pairwise
 
 from bench.tables.cells import has_number, is_word
 from bench.tables.grid import NotThisTableError, Row, left_out, quoted
-from bench.tables.layout import (
-    SAMPLED_ROWS,
-    TITLE_ROWS,
-    TableLayout,
-    find_layout,
-    is_comment,
-    is_units,
-)
+from bench.tables.layout import SAMPLED_ROWS, TITLE_ROWS, TableLayout, find_layout
 from bench.tables.limits import MAX_BLOCKS, MAX_CELLS, enforce
 from bench.tables.request import Column, TableOptions
+from bench.tables.row_kinds import is_comment, is_units
 from bench.tables.widths import check_row, checked_width
 from bench.tables.words import is_title, names_a_column, summary_word, title_lines
 from metrology.errors import InputError

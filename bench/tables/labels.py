@@ -8,9 +8,9 @@ from typing import TypeVar
 from bench.tables.body import RowBlock
 from bench.tables.cells import is_word, looks_numeric
 from bench.tables.grid import TableError, quoted, some
-from bench.tables.headings import Found, Heading, describe, key
+from bench.tables.headings import Found, Heading, describe
 from bench.tables.layout import TableLayout
-from bench.tables.names import DEVICE, is_talk
+from bench.tables.names import DEVICE, is_an_id, is_talk
 from bench.tables.request import Column, TableOptions
 from bench.tables.selection import satisfies
 from bench.tables.words import title_lines
@@ -19,7 +19,6 @@ Key = TypeVar("Key", bound=Hashable)
 
 _FIRST_WORD = re.compile(r"[^\W\d_]*")
 _A_SETTING = re.compile(r"temp|rate|\d ?°?[KC]\b")  # as in `Sample temperature 300 K`
-_AN_ID = re.compile(r"id$|^n[or]$|^run$|number|nummer|编号|番号")
 _FEWEST_ROWS = 2  # of a device, on average; labels that repeat less number the readings
 
 
@@ -65,7 +64,7 @@ def other_labels(layout: TableLayout, found: Found) -> Found:
 
 def _holds_names(heading: Heading, layout: TableLayout) -> bool:
     has_words = any(map(is_word, layout.cells_under(heading.index)))
-    return not is_talk(heading) and bool(has_words or _AN_ID.search(key(heading.text)))
+    return not is_talk(heading) and bool(has_words or is_an_id(heading))
 
 
 def row_titles(block: RowBlock) -> list[str]:

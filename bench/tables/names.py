@@ -48,10 +48,16 @@ TIME = Column(
     lenient=True,
     spare_beside=(),
 )
+_AN_ID = re.compile(r"id$|^n[or]$|^run$|number|nummer|batch|编号|番号")
 _TALK = re.compile(
     r"comment|note|remark|status|flag|date|time|direction|sweep|mode|unit|range|state|polarity"
     r"|kommentar|bemerkung|datum|zeit|richtung|einheit|备注|備考|时间|時刻|日期|日付|单位|単位"
 )
+
+
+def is_an_id(heading: Heading) -> bool:
+    """A column whose numbers are names."""
+    return bool(_AN_ID.search(key(heading.text)))
 
 
 def is_talk(heading: Heading) -> bool:

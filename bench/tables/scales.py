@@ -44,7 +44,7 @@ def match_units(
     notes: list[str],
 ) -> tuple[list[Scaled], list[TableError]]:
     """The columns that can be read, and what stands in the way of the others."""
-    name, matches, problems = layout.grid.name, dict[str, Scaled](), []
+    name, matches = layout.grid.name, dict[str, Scaled]()
     for column in (column for column in columns if column.role in found):
         match = Scaled(column, found[column.role])
         if column.kind:
@@ -59,10 +59,13 @@ def match_units(
     unread = [
         m for m in unread if m.column.role in options.columns or not m.column.is_spare(usable)
     ]
-    problems += [_unusable_unit(name, match) for match in unread if match.written_unit]
-    if bare := [match for match in unread if not match.written_unit]:
-        problems.append(_no_units(name, bare))
-    return list(usable.values()), problems
+    return list(usable.values()), _problems(name, unread)
+
+
+def _problems(name: str, unread: list[Scaled]) -> list[TableError]:
+    problems = [_unusable_unit(name, match) for match in unread if match.written_unit]
+    bare = [match for match in unread if not match.written_unit]
+    return [*problems, _no_units(name, bare)] if bare else problems
 
 
 def _with_own_unit(match: Scaled, first_cell: str) -> Scaled:

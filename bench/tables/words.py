@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from bench.tables.cells import EMPTY, has_number, is_word, looks_numeric
 from bench.tables.grid import SPACE, Grid, Row
 from bench.tables.headings import Heading, key, plain
-from bench.tables.layout import is_comment, is_named
+from bench.tables.layout import is_named
 from bench.tables.request import Column, TableOptions
+from bench.tables.row_kinds import is_comment
 
 _SUMMARIES = frozenset(
     {"total", "totals", "sum", "mean", "average", "avg", "median", "min", "max", "count"}

@@ -73,23 +73,27 @@ def _source(readings: list[BlockCurves], entry: FileEntry) -> CurveSource:
     stated |= block.layout.grid.labels
     curves = [_curve(group, titles[group[0]], varying, stated, entry) for group in groups]
     kept = _selected(curves, readings[0], entry)
-    # Curves side by side follow one another; otherwise rows keep the file's order.
-    rows = [
-        (p.column if p.marks else 0, line, n)
-        for n, i in enumerate(kept)
-        for p in groups[i]
-        for line in p.lines
-    ]
     if len(set(titles.values())) > 1:
         notes.append(f"{block.name}: its blocks were read as data sets of their own.")
     notes = list(dict.fromkeys([*notes, *block.notes]))
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"{block.name}: and more of the same."]
-    owners = [owner for *_, owner in sorted(rows)]
+    owners = _owners([groups[i] for i in kept])
     curves, sheet = [curves[i] for i in kept], block.layout.grid.labels.get("sheet", "")
     return CurveSource(
         block.name, entry.path, curves, owners, readings[0].origins, notes, sheet=sheet
     )
+
+
+def _owners(curves: list[list[CurvePiece]]) -> list[int]:
+    """Each row's curve. Curves side by side follow one another; other rows keep their order."""
+    rows = [
+        (piece.column if piece.marks else 0, line, owner)
+        for owner, pieces in enumerate(curves)
+        for piece in pieces
+        for line in piece.lines
+    ]
+    return [owner for *_, owner in sorted(rows)]
 
 
 def _titles(readings: list[BlockCurves]) -> dict[CurvePiece, str]:

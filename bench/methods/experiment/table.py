@@ -68,7 +68,7 @@ def read(signals: Mapping[str, Signal], source: RawTable) -> tuple[list[Record],
 def _without_gaps(signals: Mapping[str, Signal], table: DataTable, rows: list[int]) -> list[int]:
     """A missing reading would pair its signal's later ones with those of other rows."""
     read = np.isfinite([table.numbers(name)[rows] for name in signals if name in table])
-    is_whole = read[read.any(axis=1)].all(axis=0)
+    is_whole = np.asarray(read[read.any(axis=1)].all(axis=0))
     if 2 * is_whole.sum() < len(rows):  # the signals were read at rates of their own
         return rows
     gaps = {rows[n] for n in range(np.flatnonzero(is_whole)[-1]) if not is_whole[n]}

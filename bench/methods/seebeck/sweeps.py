@@ -1,6 +1,6 @@
 """Finds the sweeps of ΔT in a table: by its labels, and by the steadiness of the base."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -26,36 +26,35 @@ _PT100_SLOPE = 0.385  # Ω/K; near enough to see the base move
 
 def sweeps_of(table: DataTable, numbers: Mapping[str, Array]) -> dict[str, list[int]]:
     """By name, the rows of each point. Rows between set points are left out, with a note."""
-    points = grouped(table.text_or_blank("point"))
     has_emf = any(column_of(numbers, end) == f"emf_{end}" for end in ENDS)
     if "point" in table and (has_emf or "stage" in table):
-        return {label or "unlabelled": rows for label, rows in points.items()}
+        return grouped(label or "unlabelled" for label in table.text("point"))
     if has_emf:
         raise InputError(f"{table.name} needs a column 'point', which tells its sweeps apart")
-    hot, cold = (_kelvins(numbers, end) for end in ENDS)
-    difference = hot - cold
-    # A label may return for another sweep, and an empty line may stand between two.
-    other_labels: list[Sequence[object]] = [
-        _runs(table.text_or_blank("point")),
-        _runs([line - row for row, line in enumerate(table.rows)]),
-        *map(table.text, table.other_labels),
-    ]
-    base = (hot + cold) / 2 - _lever(hot, cold) * difference
-    sweeps = {}
-    for label, rows in points.items():
-        is_one = label and np.ptp(base[rows]) < _SURELY_ANOTHER_BASE
-        parts = [rows] if is_one else _at_steady_bases(rows, base, difference)
-        for labels in other_labels:
-            parts = [each for part in parts for each in _split(part, labels, difference)]
-        for part in parts:
-            line = table.rows[part[0]]
-            sweeps[label if label and len(parts) == 1 else f"{label or 'sweep'} at line {line}"] = (
-                part
-            )
+    found = _found(table, _kelvins(numbers, "hot"), _kelvins(numbers, "cold"))
+    sweeps = dict(sorted(found, key=lambda sweep: sweep[1][0]))
     if unused := sorted(set(range(len(table))).difference(*sweeps.values())):
         lines = [table.rows[row] for row in unused]
         table.notes.append(left_out(table.name, lines, "from between set points"))
-    return dict(sorted(sweeps.items(), key=lambda sweep: sweep[1][0]))
+    return sweeps
+
+
+def _found(table: DataTable, hot: Array, cold: Array) -> Iterator[tuple[str, list[int]]]:
+    difference, points = hot - cold, table.text_or_blank("point")
+    base = (hot + cold) / 2 - _lever(hot, cold) * difference
+    # A label may return for another sweep, and an empty line may stand between two.
+    lines_skipped = [line - row for row, line in enumerate(table.rows)]
+    dividers: list[Sequence[object]] = [_runs(points), lines_skipped]
+    dividers += map(table.text, table.other_labels)
+    for label, rows in grouped(points).items():
+        is_one = label and np.ptp(base[rows]) < _SURELY_ANOTHER_BASE
+        parts = [rows] if is_one else _at_steady_bases(rows, base, difference)
+        for divider in dividers:
+            parts = [each for part in parts for each in _split(part, divider, difference)]
+        if label and len(parts) == 1:
+            yield label, parts[0]
+        else:
+            yield from ((f"{label or 'sweep'} at line {table.rows[p[0]]}", p) for p in parts)
 
 
 def _kelvins(numbers: Mapping[str, Array], end: str) -> Array:

@@ -201,16 +201,19 @@ def _by_position(
         return []
     before = [headings[h.index - 1] for h in seebecks if 0 < h.index <= len(headings)]
     before = _without(before, seebecks)
-    in_pairs = len(before) == len(seebecks)
-    if len(seebecks) > 1 and in_pairs and all(h.has_unit_of(TEMPERATURE) for h in before):
-        return before
-    if in_pairs and all(key(h.name) == "x" for h in before):
-        return before
+    if len(before) == len(seebecks):
+        have_units = len(before) > 1 and all(h.has_unit_of(TEMPERATURE) for h in before)
+        if have_units or _are_all(before, "x"):
+            return before
     if named_x := [heading for heading in headings if key(heading.name) == "x"]:
-        return named_x if all(key(heading.name) == "y" for heading in seebecks) else []
-    counts_rows = [cells[0] for _, cells in layout.sample[:2]] in (["0", "1"], ["1", "2"])
+        return named_x if _are_all(seebecks, "y") else []
+    counts_rows = layout.cells_under(0)[:2] in (["0", "1"], ["1", "2"])
     unnamed = key(headings[0].text) in ("", "unnamed0") and len(seebecks) > 1
     return headings[:1] if unnamed and not counts_rows else []
+
+
+def _are_all(headings: list[Heading], name: str) -> bool:
+    return all(key(heading.name) == name for heading in headings)
 
 
 def _its_temperatures(

@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.methods.consensus.reading.vocabulary import NUMBER
 from bench.tables.body import RowBlock
 from bench.tables.cells import looks_numeric
 from bench.tables.grid import left_out
-from bench.tables.headings import Heading, describe, key, label_key
+from bench.tables.headings import Heading, describe, label_key
 from bench.tables.labels import grouped
+from bench.tables.names import is_an_id
 from bench.tables.table import DataTable
 from bench.tables.words import title_lines
 from metrology.arrays import Array
@@ -176,7 +176,7 @@ def _telling_column(
         if len(sizes) == count or np.median(sizes[finer]) < 2 or _DATE_OR_TIME.search(cells[0]):
             continue
         is_text = not all(looks_numeric(cell) for cell in set(cells) if cell)
-        is_text = is_text or bool(NUMBER.search(key(heading.text)))
+        is_text = is_text or is_an_id(heading)
         # Samples each span the temperatures again; a set point cuts them into slices.
         if _spans(finer, kelvin) <= (0.3 if is_text else 1.3) * span:
             continue

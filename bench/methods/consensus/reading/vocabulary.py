@@ -61,7 +61,6 @@ _EXPANDED = re.compile(r"^U(?:$|[\W_\d])|(?i:expanded|erweitert|k ?= ?2|95|扩�
 _SEEBECK_WORD = re.compile(r"seebeck|thermopower|thermokraft|贝克|貝克|ゼーベック")
 _RELATIVE = re.compile(r"\b(?:rel|relativ\w*|vs|uncorrected)\b|相对|相対")
 VALUE = re.compile(r"^(?:y|.*value|val|.*wert|数值|値|数値)$")
-NUMBER = re.compile(r"id$|^n[or]$|number|nummer|batch|编号|番号")
 PROPERTY = re.compile(r"prop|quantity|variable|parameter|tepname|eigenschaft|grösse|性质|物性|特性")
 UNIT = re.compile(r"unit|einheit|单位|単位")
 
