@@ -9,7 +9,7 @@ class Clock(ABC):
     """Bench time. It also knows, in real time, when its user last showed signs of life."""
 
     def __init__(self) -> None:
-        self.busy_until = time.monotonic()
+        self.busy_until = self.working_until = time.monotonic()
 
     @abstractmethod
     def now(self) -> float:
@@ -30,6 +30,10 @@ class Clock(ABC):
     def expect_blocking(self, real_seconds: float) -> None:
         """Announce a call that may block this long, so that it is not taken for a hang."""
         self.busy_until = time.monotonic() + real_seconds
+
+    def expect_work(self, real_seconds: float) -> None:
+        """Announce one operation of many calls, such as a trace, that nothing may cut in two."""
+        self.working_until = time.monotonic() + real_seconds
 
 
 class MonotonicClock(Clock):

@@ -54,11 +54,15 @@ class ScpiInstrument(MessageInstrument):
 
     def check(self, error: type[InstrumentError] = SetupError) -> None:
         """Raise if it has restarted or queued an error since the last check."""
+        queued = (
+            [] if self.announces_errors else self.errors(0)
+        )  # first, or a restart could slip by
         status = int(self.link.query_match("*ESR?", r"\+?\d{1,3}")[0])
         if status & _POWER_ON:
             raise self.restarted()
-        may_have_errors = status & _ANY_ERROR or not self.announces_errors
-        if may_have_errors and (queued := self.errors(status)):
+        if status & _ANY_ERROR:
+            queued += self.errors(status)
+        if queued:
             raise error(self.name, f"it reports {'; '.join(queued)}")
 
     def send(self, *commands: str) -> None:

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from drivers.bases.meter import OVERLOAD, SLOWEST_MAINS
 from drivers.bases.scpi_dc_source import DcSourceSettings, ScpiDcSource, keithley_accuracy
-from drivers.bases.tracing import Levels, off_on_failure, readings_per_level, refuse_overload
+from drivers.bases.tracing import Levels, playing, readings_per_level, refuse_overload
 from drivers.errors import OverloadError, ReadingError, SetupError
 from drivers.roles import Load, Reading, Trace, TraceLimits, Tracer
 from metrology.accuracy import Accuracy
@@ -149,7 +149,7 @@ class SourceMeter(ScpiDcSource, Tracer, Load):
         points.append(before or 0.0)  # so that it is not left at the last level, whatever we do
         largest = max(points, key=abs)
         setting = keithley_accuracy(self.settings.sheet.settings, largest)
-        with off_on_failure(self):
+        with playing(self, levels):
             with self.session():
                 self.set_current(before or 0.0)
                 self._prepared.clear()  # until the sweep's settings have been undone

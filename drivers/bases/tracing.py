@@ -12,6 +12,8 @@ from metrology.arrays import Array
 
 Levels = Sequence[tuple[float, float]]
 SLOWEST_RATE = 10.0  # readings/s; no source meter here integrates for much longer
+_PACE_MARGIN = 1.3
+_SET_UP_AND_FETCH = 20.0  # real seconds
 
 
 def readings_per_level(tracer: Tracer, levels: Levels, rate: float) -> list[int]:
@@ -35,14 +37,18 @@ def readings_per_level(tracer: Tracer, levels: Levels, rate: float) -> list[int]
 
 
 @contextmanager
-def off_on_failure(tracer: Tracer) -> Iterator[None]:
-    """A trace that breaks off must not leave one of its levels flowing."""
+def playing(tracer: Tracer, levels: Levels) -> Iterator[None]:
+    """Around a trace. One that breaks off must not leave one of its levels flowing."""
+    lasts = tracer.clock.real_seconds(sum(seconds for _, seconds in levels))
+    tracer.clock.expect_work(_PACE_MARGIN * lasts + _SET_UP_AND_FETCH)
     try:
         yield
     except BaseException:
         with suppress(InstrumentError):
             tracer.make_safe()
         raise
+    finally:
+        tracer.clock.expect_work(0.0)
 
 
 def refuse_overload(meter: str, volts: Array, span: float) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from drivers.bases.tracing import Levels, off_on_failure, readings_per_level
+from drivers.bases.tracing import Levels, playing, readings_per_level
 from drivers.errors import VoltageLimitError
 from drivers.instrument import Identity, InstrumentSettings, Ports
 from drivers.roles import AnalogInput, CurrentSource, Digitiser, Reading, Trace, TraceLimits, Tracer
@@ -101,7 +101,7 @@ class BoardTracer(Tracer):
         before = self._level if was_on else 0.0
         wanted = [amperes for amperes, _ in levels]
         waveform = np.repeat([before, *wanted, before], [1, *counts, 1])
-        with off_on_failure(self):
+        with playing(self, levels):
             scan = self._amplifier.play(waveform, rate, self._inputs)
             if not was_on:
                 self.make_safe()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from drivers.bases.tracing import Levels, off_on_failure, readings_per_level
+from drivers.bases.tracing import Levels, playing, readings_per_level
 from drivers.errors import ReadingError
 from drivers.instrument import Identity, InstrumentSettings, Ports
 from drivers.roles import DcSource, FastVoltmeter, Reading, Trace, TraceLimits, Tracer
@@ -101,18 +101,19 @@ class SourceAndMeter(Tracer):
     def trace(self, levels: Levels, rate: float) -> Trace:
         count = sum(readings_per_level(self, levels, rate)) + self._spare_readings(rate)
         before = self._level if self.is_energised() else math.nan
-        with off_on_failure(self):
-            self.set_current(0.0 if math.isnan(before) else before)  # the first takes longest
+        steady = 0.0 if math.isnan(before) else before
+        with playing(self, levels):
+            self.set_current(steady)  # the first takes longest
             self._meter.start_burst(count, rate)
             start = self.clock.now()
             self.clock.sleep(_START_DOUBT + _EDGE_READINGS / rate)
             steps = [self._hold(amperes, seconds, start) for amperes, seconds in levels]
             end = self.clock.now() - start
             self._require_on()
-            if math.isnan(before):
+            if math.isnan(before) and self._source.outputs == (self.settings.output,):
                 self.make_safe()
-            else:
-                self.set_current(before)
+            else:  # a supply's other outputs stay as they are, and zero is off for this one
+                self.set_current(steady)
             self.clock.sleep(start + count / rate - self.clock.now())
             volts, accuracy, aperture = self._meter.fetch_burst()
         times = np.arange(count) / rate + aperture / 2

@@ -87,7 +87,8 @@ class Supervisor:
             if session.controls.stop and self._unwatched > _TO_NOTICE_A_STOP:
                 raise StopRequest(session.controls.stop)
             if self._unwatched <= LONGEST_UNWATCHED:
-                call_ends = clock.busy_until  # one long call to an instrument may take its time
+                # One long call to an instrument may take its time.
+                call_ends = max(clock.busy_until, clock.working_until)
             elif time.monotonic() > call_ends:
                 raise ProcedureError(
                     f"the method kept the interlocks from looking for {self._unwatched:.0f} s"

@@ -163,6 +163,10 @@ class ScpiTwin(MessageTwin):
         self.state[kept.name] = kept.parse(parameter)
         return None
 
+    def _fail_if_due(self) -> None:
+        if self.strikes("error"):
+            self.queue_error(-310, "System error")
+
     @command("*IDN?")
     def _identify(self) -> str:
         return self.identity.format(serial=self.settings.serial or "SIM00001")
@@ -179,8 +183,8 @@ class ScpiTwin(MessageTwin):
 
     @command("*ESR?")
     def _event_status(self) -> str:
-        if self.strikes("error"):
-            self.queue_error(-310, "System error")
+        if self.event_bits != NO_ERROR_BITS:
+            self._fail_if_due()
         events, self._events = self._events, 0
         return f"{events & self.event_bits:+d}"
 
@@ -190,6 +194,8 @@ class ScpiTwin(MessageTwin):
 
     @command("SYSTem:ERRor[:NEXT]?")
     def _next_error(self) -> str:
+        if self.event_bits == NO_ERROR_BITS:
+            self._fail_if_due()
         return self._errors.pop(0) if self._errors else '+0,"No error"'
 
     @command("SYSTem:REMote")

@@ -54,7 +54,7 @@ def test_the_daq6510_sets_each_channel_up_once():
         | :ROUT:TERM? -> REAR | :SENS:FUNC 'FRES',(@202) | :SENS:FRES:RANG 1000,(@202)
         | :SENS:FRES:NPLC 10,(@202) | {OK} | :ROUT:CLOS (@202) | {OK} | READ? -> 1.000000E+02 | {OK}
         | :ROUT:CLOS (@101) | READ? -> -2.000000E-03 | {OK}"""
-    script = script.replace(OK, f'{OK} | SYST:ERR? -> 0,"No error;0;0 0"')
+    script = script.replace(OK, f'SYST:ERR? -> 0,"No error;0;0 0" | {OK}')
     with scripted(DAQ6510, lines(script)) as meter:
         assert meter.read_channel_voltage(101).value == 1.234567e-3
         assert meter.read_channel_resistance(202).value == 100

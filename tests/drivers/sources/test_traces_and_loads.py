@@ -1,6 +1,7 @@
 """Every player of a trace gives the closed form, and every load keeps its role's promises."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import yaml
 
 from drivers.errors import InstrumentError, ReadingError, SetupError, VoltageLimitError
 from drivers.roles import Load
+from sequences.experiment import supervision
 from sim.faults import LINK_KINDS, Fault
 from tests.drivers.roles.implementations import drivers_of
 from tests.drivers.sources.tracing import OHMS, PELTIER_OHMS, TAU, TRACERS, alone, on_module, paired
@@ -105,7 +107,8 @@ def test_a_stop_during_a_trace_stays_a_stop(name, monkeypatch):
     with on_module(TRACERS[name]) as (tracer, module):
 
         class Stopping:
-            now = module.clock.now
+            now, real_seconds = module.clock.now, module.clock.real_seconds
+            expect_work = module.clock.expect_work
 
             def sleep(self, seconds):
                 monkeypatch.undo()
@@ -139,6 +142,26 @@ def test_a_supply_plays_one_polarity_with_a_wider_timing():
     on, off = (time for time, _ in module.steps[1:3])
     assert trace.steps[2] - trace.steps[1] == pytest.approx(off - on, abs=2 * trace.timing)
     assert trace.settling == 0.05 and trace.timing < 0.015
+
+
+def test_a_trace_leaves_a_supplys_other_output_on():
+    with on_module(paired("scpi-supply", "keysight-34465a")) as (tracer, module):
+        supply = module.twin.world.twins["source"]
+        tracer.trace([(0.3, 1.0)], 50)
+        supply.channels[2].on = True
+        tracer.trace([(0.3, 1.0)], 50)
+        assert supply.channels[2].on and not supply.channels[1].on
+
+
+def test_a_trace_may_outlast_the_time_that_a_method_has_between_looks(monkeypatch):
+    monkeypatch.setattr(supervision, "LONGEST_UNWATCHED", 0.15)
+    with on_module(TRACERS["6221 and DMM6500"]) as (tracer, module):
+        module.clock._speed = 2.5
+        rig = SimpleNamespace(clock=module.clock)
+        session = SimpleNamespace(equipment=rig, controls=SimpleNamespace(stop=None))
+        traces = []
+        supervision.Supervisor(session).run(lambda: traces.append(tracer.trace(LEVELS, 50)))
+    assert len(traces[0].steps) == 3
 
 
 def test_a_step_that_does_not_show_keeps_the_clocks_wide_timing():
