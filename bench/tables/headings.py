@@ -12,7 +12,8 @@ from bench.tables.request import Column
 from metrology.units import Unit, find_column_unit
 
 _LONGEST = 120
-_BRACKETED = re.compile(r"(.*?)[\s/,_]*[(\[{<]([^()\[\]{}<>]*)[)\]}>][\s.:*]*")
+_IN_BRACKETS = r"(?:/\([^()\[\]{}<>]*\)|[^()\[\]{}<>])*"  # a unit may have its own, as in W/(m·K)
+_BRACKETED = re.compile(rf"(.*?)[\s/,_]*[(\[{{<]({_IN_BRACKETS})[)\]}}>][\s.:*]*")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|_in_|[\s_/,:-]+", re.IGNORECASE)
 # Further words that make a heading another quantity than the one it begins with.
 _ANOTHER_QUANTITY = re.compile(

@@ -10,7 +10,7 @@ from metrology.records import Record, by_step, of_kind
 from metrology.results import Point, Results
 from metrology.seebeck import comparisons, loosening
 from metrology.seebeck.apparatus import PAIR_NAMES, Apparatus
-from metrology.seebeck.budget import Electrical, quantities
+from metrology.seebeck.budget import Electrical, quantities, sample_temperature
 from metrology.seebeck.defects import (
     Defect,
     contact_defects,
@@ -82,7 +82,9 @@ def analyse(
         try:
             measured = examine(own, apparatus)
             electrical = measured.electrical if sample.area else None
-            conductivity = table.at(measured.sweep.temperature) if table else None
+            conductivity = (
+                table.at(sample_temperature(measured.sweep, apparatus)) if table else None
+            )
             found = quantities(measured.sweep, electrical, apparatus, sample, trials, conductivity)
             witnesses = loosening.witnesses(measured.sweep, own, apparatus)
         except (AnalysisError, OutOfRangeError) as error:
@@ -101,6 +103,9 @@ def analyse(
             results.incomplete = True
     _warn(results, [*doubts, *_compare(results.points, records, sample)])
     results.notes += _notes(results.points, records, sample)
+    probes = apparatus.probes
+    if probes.wire.diameter and not (apparatus.thermometers.letter or probes.wire.metal):
+        results.notes.append("The probes' wires are taken for copper: give probes.wire.metal.")
     if table:
         _say_of_table(results, table)
     elif any(_below_carriers(point, sample.conductivity) for point in results.points):

@@ -103,6 +103,10 @@ def _model(
     return found | {"thermal_conductivity": kappa, "zt": zt}
 
 
+def sample_temperature(sweep: Sweep, apparatus: Apparatus) -> float:
+    return sweep.temperature + probes.cooling(apparatus, sweep.temperature, sweep.span)[0]
+
+
 def quantities(
     sweep: Sweep,
     electrical: Electrical | None,
@@ -111,13 +115,11 @@ def quantities(
     trials: int,
     conductivity: Conductivity | None = None,
 ) -> dict[str, Quantity]:
-    kelvin, on_legs = sweep.temperature, LEADS not in sweep.lines
+    kelvin = sample_temperature(sweep, apparatus)
     resistivity = electrical.resistivity(sample) if electrical else None
     known = conductivity.value if conductivity else sample.conductivity
     one_sided = _one_sided(sweep, apparatus, sample, known, resistivity)
-    placement = probes.placement(apparatus.probes, sample, on_legs)
-    stated = {"probe_placement": placement is not None} | dict.fromkeys(one_sided.limits, True)
-    stated |= {source: drop.stated for source, drop in one_sided.drops.items()}
+    placement = probes.placement(apparatus.probes, sample, on_legs=LEADS not in sweep.lines)
     wire = fmean(apparatus.wire(pair, kelvin) for pair in sweep.lines)
     inputs = {
         "temperature": _temperature(sweep, apparatus),
@@ -129,11 +131,10 @@ def quantities(
     }
     constants: dict[str, float] = {}
     if electrical:
-        inputs |= _bar(electrical, sample, kelvin)
+        inputs |= _bar(electrical, sample, sweep.temperature)
     if electrical and conductivity:
         inputs["conductivity"] = _conductivity(conductivity)
         constants = {"table_at": kelvin, "steepness": conductivity.steepness}
-        stated |= dict.fromkeys(conductivity.tabulated, True)
     estimates = {name: float(each.value) for name, each in inputs.items()} | constants
     for source, drop in one_sided.drops.items():
         inputs[f"log_{source}"] = normal(math.log(drop.median), drop.spread, source=source)
@@ -145,11 +146,10 @@ def quantities(
     done = [source for source in every if source not in left]
     expected = _model(**estimates | {"seen": one_sided.overstatement(every)})
     given = _model(**estimates | {"seen": one_sided.overstatement(done)})
-    found = {}
+    found, basis = {}, _basis(one_sided, placement, conductivity)
     for name, quantity in result.quantities({n: UNITS[n] for n in result.outputs}).items():
         budget = {source: share for source, share in quantity.budget.items() if share}
-        basis = {s: "stated" if stated[s] else "default" for s in budget if s in stated}
-        extra = {**quantity.extra, "basis": basis}
+        extra = {**quantity.extra, "basis": {s: basis[s] for s in budget if s in basis}}
         quantity = replace(quantity, value=float(expected[name]), budget=budget, extra=extra)
         found[name] = _uncorrected(quantity, float(given[name]), one_sided, left)
     if done:
@@ -157,6 +157,20 @@ def quantities(
         extra = {**found["seebeck"].extra, "correction": float(given["seebeck"] - as_read)}
         found["seebeck"] = replace(found["seebeck"], extra=extra)
     return found
+
+
+def _basis(
+    one_sided: OneSided, placement: float | None, conductivity: Conductivity | None
+) -> dict[str, str]:
+    """Of the lines whose basis the keys that were written do not settle."""
+    basis = {source: "default" for source, drop in one_sided.drops.items() if not drop.stated}
+    if placement is None:
+        basis["probe_placement"] = "default"
+    if conductivity:
+        basis |= dict.fromkeys(conductivity.tabulated, "stated")
+        if "probe_contact" in one_sided.drops:  # the table stands in for sample.conductivity
+            basis.setdefault("probe_contact", "stated")
+    return basis
 
 
 def _one_sided(
@@ -228,9 +242,7 @@ def _temperature(sweep: Sweep, apparatus: Apparatus) -> Input:
     lever, away = abs(sweep.lever.value), abs(kelvin - origin)
     apart = lever * (both.offset_between + both.slope_between * away)
     total += rectangular(0.0, apart, source="thermometer_offset")
-    drawn = probes.cold_finger_limit(apparatus, kelvin) / 2
-    drawn *= probes.above_surroundings(kelvin, sweep.span)
-    total += rectangular(0.0, drawn, source="cold_finger")
+    total += normal(*probes.cooling(apparatus, kelvin, sweep.span), source="cold_finger")
     return total + rectangular(0.0, both.slope * away, source="thermometer_slope")
 
 

@@ -10,10 +10,11 @@ from metrology.results import Point
 from metrology.seebeck.apparatus import Apparatus
 from metrology.seebeck.comparisons import Finding
 from metrology.seebeck.defects import Defect
-from metrology.seebeck.probes import cold_finger_limit
+from metrology.seebeck.probes import TOWARDS_ROOM, cold_finger_limit
 from metrology.seebeck.sweep import Estimate, Sweep, at_common_times
 
 _OFFSET_WANDERS = 0.3e-6  # V, of the connectors, from a sweep to the readings after it
+_OFFSET_MOVES = 1e-6  # V, likewise from one temperature to the next
 _LEAST_COOLING = 0.1  # of the span, for the unheated readings to tell anything
 _SAME_MISMATCH = 0.01
 _SAME_LEVER = 0.01
@@ -24,25 +25,31 @@ _LEAST_KINK = 0.01  # in the swing per watt; a step makes a kink of half its siz
 
 def witnesses(sweep: Sweep, records: Sequence[Record], apparatus: Apparatus) -> dict[str, float]:
     """What one step's records say of its thermometers, for the point's details."""
-    found = {}
+    pair, line = max(sweep.lines.items(), key=lambda item: abs(item[1].slope.value))
+    slope = line.slope.value or math.ulp(1)
+    finger = cold_finger_limit(apparatus, sweep.temperature)
+    found = {
+        "offset": -line.intercept / slope,  # ΔT as read, where there is no voltage
+        "offset_u": _OFFSET_MOVES / abs(slope),
+        "offset_limit_per_kelvin": apparatus.thermometers.slope_between + finger * TOWARDS_ROOM,
+        "mismatch_limit": apparatus.thermometers.slope_between + finger,
+    }
     if watts := sweep.record.meta.get("power"):
         found["swing_per_watt"] = float(sweep.difference.std()) / watts
     unheated = of_kind(records, "unheated")
-    if unheated and (mismatch := _mismatch(sweep, unheated[-1], apparatus)):
-        limit = cold_finger_limit(apparatus, sweep.temperature)
-        limit += apparatus.thermometers.slope_between
-        found |= {"mismatch": mismatch.value, "mismatch_u": mismatch.u, "mismatch_limit": limit}
+    if unheated and (mismatch := _mismatch(sweep, pair, unheated[-1], apparatus)):
+        found |= {"mismatch": mismatch.value, "mismatch_u": mismatch.u}
     return found
 
 
-def _mismatch(sweep: Sweep, unheated: Record, apparatus: Apparatus) -> Estimate | None:
+def _mismatch(sweep: Sweep, pair: str, unheated: Record, apparatus: Apparatus) -> Estimate | None:
     """The share by which the hot thermometer follows the sample less than the cold one does.
 
     With the heaters off both ends cool. The voltage gives the true ΔT, so whatever else the
     thermometers' difference does is their own.
     """
     time, read = at_common_times(unheated, apparatus.thermometers)
-    pair, line = max(sweep.lines.items(), key=lambda item: abs(item[1].slope.value))
+    line = sweep.lines[pair]
     cooling = float(sweep.mean.mean() - (read["hot"] + read["cold"]).mean() / 2)
     if cooling < _LEAST_COOLING * sweep.span or not line.slope.value or pair not in read:
         return None
@@ -54,11 +61,12 @@ def _mismatch(sweep: Sweep, unheated: Record, apparatus: Apparatus) -> Estimate 
 def findings(points: Sequence[Point], driven_alike: bool) -> Iterator[Finding]:
     """The points are in the order taken."""
     checked = [point for point in points if "mismatch" in point.details]
+    loose = [point for point in checked if _beyond_cold_finger(point)]
     for point in checked:
-        mismatch = Estimate(point.details["mismatch"], point.details["mismatch_u"])
-        if mismatch.exceeds(point.details["mismatch_limit"] + _SAME_MISMATCH):
-            end = "hot" if mismatch.value > 0 else "cold"
-            why = f"the {end} thermometer follows the sample {abs(mismatch.value):.1%} less"
+        if any(not _mismatch_differs(point, other) for other in loose):
+            mismatch = point.details["mismatch"]
+            end = "hot" if mismatch > 0 else "cold"
+            why = f"the {end} thermometer follows the sample {abs(mismatch):.1%} less"
             yield point, Defect("probe_moved", f"{why} than the other: it is loose")
     moved = (
         "the thermometers follow the sample differently than at other points: one moved or froze"
@@ -67,9 +75,8 @@ def findings(points: Sequence[Point], driven_alike: bool) -> Iterator[Finding]:
         better = min(points[:2], key=lambda point: abs(point.details["mismatch"]))
         changed = _changed(points, _mismatch_differs, better)
     elif len(points) > 1:
-        # The share of the swing that each end takes is a coarser sign, as the stage's ripple is
-        # in it. The first point stands for the rig as mounted only if the second bears it out.
-        differ = partial(_lever_differs, _SAME_LEVER if driven_alike else _SIMILAR_LEVER)
+        # The first point stands for the rig as mounted only if the second bears it out.
+        differ = _own_sweeps_differ if driven_alike else partial(_lever_differs, _SIMILAR_LEVER)
         changed = _changed(points, differ, None if differ(*points[:2]) else points[0])
     else:
         return
@@ -89,6 +96,11 @@ def _change(name: str, one: Point, other: Point) -> Estimate:
     return Estimate(a[name] - b[name], math.hypot(a[f"{name}_u"], b[f"{name}_u"]))
 
 
+def _beyond_cold_finger(point: Point) -> bool:
+    mismatch = Estimate(point.details["mismatch"], point.details["mismatch_u"])
+    return mismatch.exceeds(point.details["mismatch_limit"] + _SAME_MISMATCH)
+
+
 def _mismatch_differs(one: Point, other: Point) -> bool:
     """A sound rig's mismatch grows with radiation, no faster than T²."""
     smaller = min(abs(one.details["mismatch"]), abs(other.details["mismatch"]))
@@ -100,6 +112,14 @@ def _mismatch_differs(one: Point, other: Point) -> bool:
 def _lever_differs(same: float, one: Point, other: Point) -> bool:
     apart = abs(_kelvin(one) - _kelvin(other))
     return _change("lever", one, other).exceeds(same + _LEVER_PER_KELVIN * apart)
+
+
+def _own_sweeps_differ(one: Point, other: Point) -> bool:
+    """A loose thermometer also falls behind the other as the stage moves away from the room."""
+    cooler, warmer = sorted((one, other), key=_kelvin)
+    allowed = warmer.details["offset_limit_per_kelvin"] * (_kelvin(warmer) - _kelvin(cooler))
+    allowed += warmer.details["mismatch_limit"] * abs(one.details["span"] - other.details["span"])
+    return _change("offset", one, other).exceeds(allowed) or _lever_differs(_SAME_LEVER, one, other)
 
 
 def _changed(
@@ -118,7 +138,7 @@ def _changed(
 def _after_a_kink(points: Sequence[Point]) -> Sequence[Point]:
     """The points from where the swing per watt steps down, while the slope steps up.
 
-    Both are smooth in temperature on a sound rig. This is the only sign with one heater.
+    Both are smooth in temperature on a sound rig.
     """
     for n in range(1, len(points) - 1):
         three = points[n - 1 : n + 2]

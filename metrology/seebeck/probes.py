@@ -12,8 +12,9 @@ _STEFAN_BOLTZMANN = 5.67e-8  # W/(m²·K⁴)
 _EMISSIVITY = 0.4  # between bright and tarnished wire
 _NUSSELT = 0.4  # of a fine wire in still gas
 _BEAD = 2.5  # wire diameters
-_PT100_SIZE = 2e-3  # m
-_TOWARDS_ROOM = 0.25  # at most, of the way from the stage: the wires' surroundings
+_PT100_SIZE = 3e-3  # m
+TOWARDS_ROOM = 0.25  # at most, of the way from the stage: the wires' surroundings
+_UNKNOWN_COOLING = 0.6  # u of a probe's cooling, over that with the farthest surroundings
 
 # Thermal conductivities, in W/(m·K) at 300 K.
 _GASES = {"vacuum": 0.0, "air": 0.026, "nitrogen": 0.026, "argon": 0.018, "helium": 0.15}
@@ -29,14 +30,14 @@ _LEGS = {
 }
 
 # Typical thermal contacts. A real one is within a factor of about two, two times in three.
-_PRESSED_BEAD = 700.0  # K/W, set by the force and not by the bead's size
-_BONDED_BEAD = {"greased": 0.05, "soldered": 0.018}  # K/W, times the bead's diameter in m
+_PRESSED_BEAD = 1000.0  # K/W: 0.3 N flattens a spot 20 µm across, whatever the bead's size
+_BOND = {"pressed": 0.0, "greased": 10.0, "soldered": 35.0}  # W/K more, for each metre of bead
 _JOINT = {"greased": 1.5e-5, "soldered": 1.5e-6}  # K/W, times the area in m²
 _SPREAD = 0.75  # standard deviation of the logarithm
 _SPREAD_OF_A_GUESS = 1.0
 
 # What is assumed where a fact is not stated.
-_USUAL_DIAMETER = 0.125e-3  # m
+_USUAL_DIAMETER = 75e-6  # m
 _USUAL_SPACING = 4e-3  # m, between probes; the bar is twice as long
 _USUAL_LATTICE = 3.0  # W/(m·K), beside what the carriers conduct
 _USUAL_CONDUCTIVITY = 10.0  # W/(m·K), of a sample whose resistivity is not known either
@@ -85,7 +86,7 @@ def cold_finger(apparatus: Apparatus, kelvin: float) -> Drop:
         conductance += axial * decay / math.tanh(decay * wire.length)
     fixing = probes.fixing or ("pressed" if letter else "greased")
     size = _BEAD * diameter if letter else _PT100_SIZE
-    contact = _PRESSED_BEAD if fixing == "pressed" else _BONDED_BEAD[fixing] / size
+    contact = 1 / (1 / _PRESSED_BEAD + _BOND[fixing] * size)
     facts = (apparatus.atmosphere, wire.diameter, letter or wire.metal, probes.fixing)
     return Drop(contact * conductance, stated=all(facts))
 
@@ -100,7 +101,20 @@ def cold_finger_limit(apparatus: Apparatus, kelvin: float) -> float:
 
 def above_surroundings(kelvin: float, span: float) -> float:
     """How far the sample may be from what surrounds the probes' wires, in kelvin."""
-    return span + _TOWARDS_ROOM * abs(kelvin - ROOM)
+    return span + TOWARDS_ROOM * abs(kelvin - ROOM)
+
+
+def cooling(apparatus: Apparatus, kelvin: float, span: float) -> tuple[float, float]:
+    """What to add to the thermometers' temperature for the cold finger, and its uncertainty."""
+    probes, finger = apparatus.probes, cold_finger(apparatus, kelvin)
+    drop = (
+        probes.cold_finger_at(kelvin) / 2 if probes.limits_cold_finger else finger.mean_power(1) - 1
+    )
+    expected = drop * (span + TOWARDS_ROOM / 2 * (kelvin - ROOM))
+    u = _UNKNOWN_COOLING * drop * above_surroundings(kelvin, span)
+    if finger.stated and not probes.limits_cold_finger and probes.correct is not False:
+        return expected, u
+    return 0.0, math.hypot(expected, u)
 
 
 def joints(probes: Probes, sample: Sample, conductivity: float, is_known: bool) -> Drop:

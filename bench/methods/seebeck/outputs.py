@@ -39,4 +39,9 @@ SOURCES = Sources(
         "interpolation": (),
         **{factor: (f"sample.thermal.uncertainty.{factor}",) for factor in THERMAL_UNITS},
     },
+    overridden_by={
+        "cold_finger": ("probes.cold_finger",),
+        "probe_contact": ("probes.contact",),
+        "probe_placement": ("probes.thermometers_in",),
+    },
 )

@@ -1,11 +1,14 @@
 """Reads a table of thermal conductivity, or of diffusivity with heat capacity and density."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.tables import Column, Table, TableOptions, read_table
+from bench.tables.headings import Heading
 from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.records import Record
@@ -16,8 +19,9 @@ _NAMES = {
     "conductivity": ("thermal conductivity", "κ", "kappa", "k", "λ", "lambda"),
     "diffusivity": ("thermal diffusivity", "α", "alpha", "a", "d"),
     "heat_capacity": ("specific heat", "specific heat capacity", "cp"),
-    "density": ("ρ", "rho"),
+    "density": ("ρ", "rho", "d"),
 }
+_TEMPERATURE = Column("temperature", TEMPERATURE, ("t", "temp"))
 # In SI. No solid is beyond these, so a value that is has a wrong unit.
 _POSSIBLE = {
     "conductivity": (1e-3, 3e4),
@@ -25,10 +29,6 @@ _POSSIBLE = {
     "heat_capacity": (1e-2, 5e3),
     "density": (10.0, 2.3e4),
 }
-_VALUES = [
-    Column("temperature", TEMPERATURE, ("t", "temp")),
-    *(Column(role, UNITS[role], _NAMES[role], required=False, allow_empty=True) for role in UNITS),
-]
 _SAME_SHOT = 2.0  # K within which rows are repeats, and are averaged
 
 
@@ -57,21 +57,27 @@ def read_thermal_table(path: Path, settings: Thermal) -> Record:
 def _read(path: Path) -> tuple[Table, list[str]]:
     """With the roles of those uncertainties that are in per cent, and not in the value's unit."""
     try:
-        others = read_table(path, _VALUES, TableOptions()).unused
-        uncertainties = []
-        for role in UNITS:
-            names = [f"u {name}" for name in _NAMES[role]]
-            names += [f"{name} uncertainty" for name in (role, *_NAMES[role])]
-            column = Column(f"u_{role}", "1", names, required=False, allow_empty=True)
-            if not any(each.means(column) and each.has_unit_of("1") for each in others):
-                column = replace(column, kind=UNITS[role], unit_of=role)
-            uncertainties.append(column)
-        table = read_table(path, [*_VALUES, *uncertainties], TableOptions())
+        headings = read_table(path, [_TEMPERATURE], TableOptions()).unused
+        columns = [column for role in UNITS for column in _columns_of(role, headings)]
+        table = read_table(path, [_TEMPERATURE, *columns], TableOptions())
     except InputError as error:
         if " --" not in str(error):
             raise
         raise InputError(f"{error}. That option does not reach this table: edit the file") from None
-    return table, [column.role for column in uncertainties if column.kind == "1"]
+    return table, [column.role for column in columns if column.kind == "1"]
+
+
+def _columns_of(role: str, headings: Sequence[Heading]) -> tuple[Column, Column]:
+    """A factor and its uncertainty. α and ρ may be other things, which their units then show."""
+    unit = UNITS[role]
+    others = [heading for heading in headings if not heading.could_be_in(unit)]
+    names = [name for name in _NAMES[role] if not any(h.is_called(name, unit) for h in others)]
+    value = Column(role, unit, names, required=False, allow_empty=True)
+    u_names = [form for name in (role, *names) for form in (f"u {name}", f"{name} uncertainty")]
+    u = Column(f"u_{role}", "1", u_names, required=False, allow_empty=True)
+    if not any(heading.means(u) and heading.has_unit_of("1") for heading in headings):
+        u = replace(u, kind=unit, unit_of=role)
+    return value, u
 
 
 def _curve(table: Table, role: str, u_in_percent: bool) -> dict[str, Array]:
@@ -80,7 +86,7 @@ def _curve(table: Table, role: str, u_in_percent: bool) -> dict[str, Array]:
     rows = [row for row in np.argsort(kelvins).tolist() if np.isfinite(values[row])]
     columns, (least, most) = {f"t_{role}": kelvins, role: values}, _POSSIBLE[role]
 
-    def require(sound: Array, cause: str) -> None:
+    def require(sound: NDArray[np.bool_], cause: str) -> None:
         for row in rows:
             if not sound[row]:
                 raise InputError(f"{table.name}, line {table.rows[row]}: {cause}")

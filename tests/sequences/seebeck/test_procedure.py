@@ -172,6 +172,11 @@ def test_with_one_heater_a_loose_thermometer_shows_in_the_swing_per_watt():
     assert flagged(run) == [False, False, True]
 
 
+def test_with_one_heater_one_that_was_always_loose_falls_behind_as_the_stage_moves():
+    run = Rehearsed(loosened(0, "hot", 0.1, "cryostat"), bench=CRYOSTAT, recipe=THREE)
+    assert flagged(run) == [True, True, True]
+
+
 def test_a_source_at_its_voltage_limit_gets_a_smaller_current():
     run = Rehearsed(("max_voltage: 2 V", "max_voltage: 20 mV"))
     run.assert_holds_the_truth()
