@@ -2,7 +2,7 @@
 
     python -m benchmarks.coverage.module_benches [BENCHES [FIRST_SEED]]
 
-Each night has nine points, and is analysed twice: with `tem.build` stated, and without it.
+Each night has six points, and is analysed twice: with `tem.build` stated, and without it.
 """
 
 import json
@@ -22,13 +22,13 @@ from bench.methods.tem.method import Tem
 from bench.results.analysis import join_truth
 from bench.running.rehearsal import rehearse
 from bench.running.verification import Trial, summarise
-from benchmarks.module_truth import NINE_POINTS, grid
+from benchmarks.module_truth import grid
 from drivers.clock import VirtualClock
 from metrology.basis import say_what_was_assumed
 from metrology.tem.build import Build
 from sim.world import World
 
-RECIPE = grid("tem-fast", *NINE_POINTS)
+RECIPE = grid("tem-fast", "283 K, 323 K", "10 K, 25 K, 45 K")
 _TRIALS = 4000
 _HUM = 2e-3  # V; each bench has from none to twice as much
 
