@@ -86,6 +86,7 @@ tem:
   stack:
     glass: 8.15 K/W
     glass_tolerance: 5 %
+    storage: 25 mW               # heat moved in and out by a chamber that ripples by 0.1 K
     # What you have measured overrides `build`. docs/tem.md lists every such key.
     # bypass: 2 mW/K
     # bypass_tolerance: 1 mW/K

@@ -8,7 +8,6 @@ that the adjusted readings must meet (Gauss and Helmert). Errors that points sha
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -123,8 +122,11 @@ def _conditions(parameters: Array, readings: Array, centre: float) -> Array:
     )
 
 
-def _linearised(parameters: Array, readings: Array, centre: float) -> tuple[Array, Array, Any]:
-    """The conditions, point by point and then the ceramic's, with their slopes by complex step."""
+def _linearised(parameters: Array, readings: Array, centre: float) -> tuple[Array, Array, Array]:
+    """The conditions, point by point and then the ceramic's, with their slopes by complex step.
+
+    The slopes by the readings are a block for each point, as `_by_blocks` takes them.
+    """
     table = readings[:-1].reshape(-1, len(READINGS)).T
     steps = 1j * _STEP * np.eye(len(NAMES) + len(READINGS))
     found = _conditions(
@@ -134,16 +136,15 @@ def _linearised(parameters: Array, readings: Array, centre: float) -> tuple[Arra
     ).transpose(1, 0, 2)
     slopes = found.imag / _STEP
     by_parameter = np.vstack([*slopes[..., : len(NAMES)], -np.eye(len(NAMES))[CERAMIC]])
-    by_reading = _on_the_diagonal([*slopes[..., len(NAMES) :], np.ones((1, 1))])
+    by_reading = slopes[..., len(NAMES) :]
     conditions = np.append(found.real[..., 0], readings[-1] - parameters[CERAMIC])
     return conditions, by_parameter, by_reading
 
 
-def _on_the_diagonal(blocks: Sequence[Array]) -> Any:
-    """A sparse matrix."""
-    from scipy import sparse
-
-    return sparse.csr_array(sparse.block_diag(blocks))
+def _by_blocks(blocks: Array, columns: Array) -> Array:
+    """Times a matrix with a block for each point on its diagonal, and then a 1 for the ceramic."""
+    by_point = columns[:-1].reshape(len(blocks), blocks.shape[2], -1)
+    return np.concatenate([(blocks @ by_point).reshape(-1, *columns.shape[1:]), columns[-1:]])
 
 
 def _start(readings: Array) -> tuple[Array, Array]:
@@ -172,31 +173,37 @@ def _solve(points: Sequence[ErrorSum], ceramic: ErrorSum, centre: float) -> _Sol
     own, shared = zip(*map(_own_and_shared, points), strict=True)
     readings = stacked([*shared, ceramic])
     common = np.hstack(list(readings.effects.values()))
-    of_ceramic = np.array([[1e-14]])  # a bench file may give it no tolerance
-    blocks = _on_the_diagonal([*(each.covariance() for each in own), of_ceramic])
+    blocks = np.array([each.covariance() for each in own])
+    rows = [slice(3 * n, 3 * n + 3) for n in range(len(points))]  # of each point's conditions
     assumed, weights = _start(readings.value)
     parameters, adjusted = assumed, readings.value
     for _ in range(_ITERATIONS):
         conditions, by_parameter, by_reading = _linearised(parameters, adjusted, centre)
-        misses = conditions + by_reading @ (readings.value - adjusted)
-        through = by_reading @ common
-        precision = np.linalg.inv(through @ through.T + by_reading @ blocks @ by_reading.T)
+        misses = conditions + _by_blocks(by_reading, readings.value - adjusted)
+        through = _by_blocks(by_reading, common)
+        back = blocks @ by_reading.transpose(0, 2, 1)
+        of_misses = through @ through.T
+        for row, block in zip(rows, by_reading @ back, strict=True):
+            of_misses[row, row] += block
+        of_misses[-1, -1] += 1e-14  # a bench file may give the ceramic no tolerance
+        precision = np.linalg.inv(of_misses)
         weighted = by_parameter.T @ precision
         spread = np.linalg.inv(weighted @ by_parameter + np.diag(weights**2))
         step = -spread @ (weighted @ misses + weights**2 * (parameters - assumed))
         parameters, misses = parameters + step, misses + by_parameter @ step
         pulls = precision @ misses
-        adjusted = readings.value - common @ (through.T @ pulls) - blocks @ (by_reading.T @ pulls)
+        by_own_errors = np.append(back @ pulls[:-1].reshape(-1, 3, 1), 0.0)
+        adjusted = readings.value - common @ (through.T @ pulls) - by_own_errors
         if settled := bool((step**2 < _SETTLED**2 * np.diag(spread)).all()):
             break
-    gain, by_source = -spread @ weighted @ by_reading, {_ASSUMED: [spread * weights]}
+    gain = _by_blocks(by_reading.transpose(0, 2, 1), (-spread @ weighted).T).T
+    by_source = {_ASSUMED: [spread * weights]}
     for cause, effect in readings.effects.items():
         by_source.setdefault(cause.source, []).append(gain @ effect)
     for columns, point in zip(np.split(gain[:, :-1], len(own), axis=1), own, strict=True):
         for cause, effect in point.effects.items():
             by_source.setdefault(cause.source, []).append(columns @ effect)
     precision -= weighted.T @ spread @ weighted
-    rows = [slice(n, n + 3) for n in range(0, len(pulls) - 1, 3)]
     alone = [pulls[r] @ np.linalg.pinv(precision[r, r]) @ pulls[r] for r in rows]
     return _Solution(
         parameters,

@@ -1,9 +1,27 @@
 """The board's zero, which moves with its temperature, followed on a grounded input."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from metrology.arrays import Array
 from metrology.records import Record, of_kind
+
+
+@dataclass(frozen=True)
+class _Corrected(Mapping[str, Array]):
+    """Columns less their drift, worked out when asked for: a copy would double a run's memory."""
+
+    read: Mapping[str, Array]
+    drift: Mapping[str, float]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.read[name] - self.drift[name] if name in self.drift else self.read[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.read)
+
+    def __len__(self) -> int:
+        return len(self.read)
 
 
 def zero_drift(records: Sequence[Record], zeros: Mapping[str, float]) -> dict[str, float]:
@@ -25,7 +43,7 @@ def without_drift(records: Sequence[Record]) -> list[Record]:
     for record in records:
         state = steadies.get(record.step, {}) if record.kind in ("ss", "cs") else record.meta
         drift = zero_drift(boards, state.get("zeros", {}))
-        columns = {n: v - drift[n] if n in drift else v for n, v in record.columns.items()}
+        columns = _Corrected(record.columns, drift) if drift else record.columns
         meta = {**record.meta, "zeroed": bool(drift)}
         if boards:
             meta["self_calibrated"] = boards[0].meta.get("self_calibrated", True)

@@ -36,6 +36,8 @@ def _as_diameter(written: Any) -> Any:
         return 0.127e-3 * 92 ** ((36 - int(awg[1] or awg[2])) / 39)  # ASTM B258
     if area := _CROSS_SECTION.fullmatch(text):
         return 1e-3 * math.sqrt(4 * float(area[1].replace(",", ".")) / math.pi)
+    if isinstance(written, str) and (text.isdigit() or "awg" in text.casefold()):
+        raise ValueError(f"'{text}' is no gauge: write it as AWG 24, 0.5 mm or 0.2 mm²")
     return written
 
 

@@ -23,6 +23,7 @@ _TOLERANCES = np.arange(210.0, 451.0, _TOLERANCE_LENGTH)
 _UNEQUAL_WIRES = 0.3  # of the limit of their conduction
 _UNEQUAL_SEATS = 0.5  # of the u of one that is derived: no two sit alike in their holes
 _NOT_QUITE_STILL = 0.03  # K; of each plate in a closing check
+_ZERO_NOISE = 1 / 20  # of one reading's noise is left in a measured zero
 _EYE = np.eye(len(PLATES))
 
 
@@ -117,7 +118,7 @@ class Thermometry:
         board, thens = self._apparatus.board, [node.segment for node in nodes]
         zero = per_volt * [board.zero(now.accuracy[plate].range) for plate in PLATES]
         if all(each.zeroed for each in (now, *thens)):
-            noise = np.array([now.accuracy[plate].noise for plate in PLATES]) / 20
+            noise = np.array([now.accuracy[plate].noise for plate in PLATES]) * _ZERO_NOISE
             errors.spread("board_drift", "zero", noise * per_volt, "point")
         elif all(each.warming is not None for each in (now, *thens)):
             warmed = now.warming - weights @ np.array([each.warming for each in thens])

@@ -40,7 +40,7 @@ class Segment:
     def from_record(cls, record: Record) -> "Segment":
         return cls(
             record.columns["time"],
-            {name: record.columns[name] for name in CHANNELS if name in record.columns},
+            record.columns,
             {name: Accuracy(**limits) for name, limits in record.meta["accuracy"].items()},
             record.meta.get("delays", {}),
             record.columns.get("command"),

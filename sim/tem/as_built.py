@@ -5,6 +5,7 @@ from handbook ranges: the draught, the foam, the grease, the insulation and each
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from metrology.tem import build as materials
 from metrology.tem.apparatus import ROOM, Apparatus
 from metrology.tem.build import LeadWires, ModuleSize, Screws, ThermocoupleSeats
 from sim.tem.effects import Effects
+from sim.tem.room import PLATES
 
 _VISCOSITY = 1.55e-5  # m²/s; much alike for these gases
 _PRANDTL = 0.7
@@ -39,7 +41,7 @@ class AsBuilt:
         self.stack = bench.stack
         self.sleeve: Array | None = None
         """As `StackNetwork` takes it."""
-        self.tips: list[float] | None = None
+        self.tips: Sequence[float | None] = [None] * len(PLATES)
         """For each thermocouple, the share of the way to the air at which its tip lies."""
         written, keys = effects.model_fields_set, bench.stack.model_fields_set
         sizes: dict[str, float] = {}
@@ -82,7 +84,7 @@ class AsBuilt:
     def _wire_to_air(self, diameter: float) -> float:
         """W/(m·K), by Hilpert's law for a cylinder in a cross flow."""
         nusselt = 0.683 * (self._draught * diameter / _VISCOSITY) ** 0.466 * _PRANDTL ** (1 / 3)
-        return math.pi * (nusselt * self._gas + self._emissivity * _BLACK_BODY * diameter)
+        return float(math.pi * (nusselt * self._gas + self._emissivity * _BLACK_BODY * diameter))
 
     def _lay_leads(self, wires: LeadWires) -> tuple[float, float, float]:
         """W/K from the hot face, Ω, and the share of the face's warmth that they have."""
@@ -152,7 +154,7 @@ class AsBuilt:
         hole = 2 * (diameter + 2 * insulation) + draw.uniform(0.05e-3, 0.5e-3)
         filling = self._paste if seats.greased else self._gas + self._anywhere(0.001, 0.01)
         in_foam = math.tau * self._foam / math.log(2 + self._wrap / pair)
-        for _ in range(4):
+        for _ in PLATES:
             aside = draw.uniform(0.2, 0.9) * (hole - pair)  # twice its distance from the axis
             clearance = math.acosh((hole**2 + pair**2 - aside**2) / (2 * hole * pair))
             in_hole = math.tau / (math.log(pair / metal) / plastic + clearance / filling)

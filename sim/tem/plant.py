@@ -66,7 +66,7 @@ class TemPlant(Plant):
         stated = apparatus.thermocouples
         self._couples = {
             plate: ImperfectThermocouple(stated, effects, draw, built, tip)
-            for plate, tip in zip(PLATES, self._build.tips or [None] * len(PLATES), strict=True)
+            for plate, tip in zip(PLATES, self._build.tips, strict=True)
         }
         self._ambient = ImperfectThermometer(apparatus.lm35, draw)
         self._junction = ImperfectThermometer(apparatus.lm35, draw)

@@ -29,6 +29,10 @@ _LEGS = slice(COLD_FACE + 1, HOT_FACE - 1)
 _STATED_AT = 300.0  # K
 _TRUE_RESISTANCE_AT = 100.0  # Hz
 _BEST_CONTACT = 1e-6
+_UNEVEN = 0.3  # by which one joint, or one side's loss, may differ from the usual
+_SHEET_SHARE = 0.9  # of the glass's tolerance is common to both pieces
+_PIECE_SHARE = 0.1
+_SEEBECK, _OHMS, _CONDUCTANCE = range(3)  # the rows of a table of links
 
 
 class StackNetwork:
@@ -57,12 +61,13 @@ class StackNetwork:
         self._contact = contact * self._legs
         self._seebeck = self._module.seebeck * (1 + 2 * contact)
         links = 1 / self._resistances(settings, effects, stated, draw, built)
-        # Rows: each link's α, electrical resistance and thermal conductance.
+        # For each link between two nodes: its properties at 300 K, and their relative changes.
         self._stated, self._changes = np.zeros((2, 3, len(links)))
-        self._stated[0, _LEGS] = self._seebeck
-        self._stated[1, _LEGS] = self._module.resistance * _SLICES
-        self._stated[2] = links
-        self._changes[2, :PLATE_2] = self._changes[2, PLATE_3:] = effects.glass_change
+        self._stated[_SEEBECK, _LEGS] = self._seebeck
+        self._stated[_OHMS, _LEGS] = self._module.resistance * _SLICES
+        self._stated[_CONDUCTANCE] = links
+        self._changes[_CONDUCTANCE, :PLATE_2] = effects.glass_change
+        self._changes[_CONDUCTANCE, PLATE_3:] = effects.glass_change
         self._changes[:, _LEGS] = [
             [self._module.seebeck_change],
             [self._module.resistance_change],
@@ -70,7 +75,7 @@ class StackNetwork:
         ]
 
         to_air = np.zeros((len(links) + 1, 2))
-        windward, leeward = effects.side_loss * (1 + 0.3 * built.uniform(-1, 1, 2))
+        windward, leeward = effects.side_loss * (1 + _UNEVEN * built.uniform(-1, 1, 2))
         to_air[: COLD_FACE + 1, 0] = windward * _EDGE_SHARES
         to_air[HOT_FACE:, 1] = leeward * _EDGE_SHARES[::-1]
         to_air[HOT_FACE, 1] += effects.lead_loss
@@ -103,8 +108,8 @@ class StackNetwork:
         ceramic = stated.ceramic * (1 + stated.ceramic_tolerance * draw.uniform(-1, 1))
         sides = []
         for piece, gap in zip((cut, -cut), (0.0, settings.mounting.bad_contact), strict=True):
-            glass = stated.glass * (1 + 0.9 * sheet + 0.1 * piece) * _GLASS_LINKS
-            outer, inner, face = effects.grease * (1 + 0.3 * built.uniform(-1, 1, 3))
+            glass = stated.glass * (1 + _SHEET_SHARE * sheet + _PIECE_SHARE * piece) * _GLASS_LINKS
+            outer, inner, face = effects.grease * (1 + _UNEVEN * built.uniform(-1, 1, 3))
             joints = [outer, 0, 0, inner + gap]
             sides.append([*(glass + joints), ceramic + stated.grease + face, self._contact])
         return np.concatenate([sides[0], self._legs * _SLICES, sides[1][::-1]])
@@ -125,9 +130,9 @@ class StackNetwork:
         self._rises = self.nodes[1:] - self.nodes[:-1]
         away = self.nodes[1:] - (0.5 * self._rises + _STATED_AT)
         self._links: Array = self._stated * np.exp(self._changes * away)
-        self.resistance = float(self._links[1].sum()) + self._pigtails
+        self.resistance = float(self._links[_OHMS].sum()) + self._pigtails
         """With `emf`, what the sense points see now."""
-        self.emf = float(self._links[0] @ self._rises)
+        self.emf = float(self._links[_SEEBECK] @ self._rises)
 
     def step(self, seconds: float, air: tuple[float, float], current: float) -> None:
         goal = self._goal(air, current)
@@ -135,7 +140,7 @@ class StackNetwork:
 
     def _goal(self, air: tuple[float, float], current: float) -> Array:
         seebeck, ohms, conductance = self._links
-        down = (conductance - self._stated[2]) * self._rises
+        down = (conductance - self._stated[_CONDUCTANCE]) * self._rises
         heat = np.zeros(len(self.nodes))
         if current:
             joule, pumped = ohms * (current * current / 2), seebeck * current
@@ -167,8 +172,8 @@ class StackNetwork:
         keep, pulls = gained(delay)
         nodes: Array = self._to_nodes @ (np.array(history[:-1]) * keep + pulls).T + self._room
         moved = nodes - self.nodes[:, None]
-        warmed = (self._links[1] * self._changes[1]) @ (moved[1:] + moved[:-1]) / 2
-        at_nodes = self._stated[0, _LEGS.start] * np.exp(
+        warmed = (self._links[_OHMS] * self._changes[_OHMS]) @ (moved[1:] + moved[:-1]) / 2
+        at_nodes = self._stated[_SEEBECK, _LEGS.start] * np.exp(
             self._module.seebeck_change * (self.nodes - _STATED_AT)
         )
         cold, hot = _LEGS.start, _LEGS.stop

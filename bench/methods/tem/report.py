@@ -108,10 +108,12 @@ def _maps(points: Sequence[Point]) -> list[Figure]:
 
 def _table(points: Sequence[Point], stimulus: str) -> Table:
     names = ["t_cold", "delta_t", "current", *(f"{stimulus}.{name}" for name in PARAMETERS)]
-    flagged = any(point.flags for point in points)
-    rows = [[*(_cell(p, n) for n in names), *[" ".join(p.flags)] * flagged] for p in points]
+    rows = [[_cell(point, name) for name in names] for point in points]
     shown = [*(OUTPUTS[name] for name in (*_PLACES, "current")), *PARAMETERS.values()]
-    headings = [*(output.heading for output in shown), *["Flags"] * flagged]
+    headings = [output.heading for output in shown]
+    if any(point.flags for point in points):
+        headings.append("Flags")
+        rows = [[*row, " ".join(point.flags)] for row, point in zip(rows, points, strict=True)]
     return Table(headings, rows, f"By the {_STIMULI[stimulus]}, ± standard uncertainty.")
 
 

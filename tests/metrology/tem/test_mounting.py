@@ -96,6 +96,7 @@ def test_a_thermocouple_misses_what_the_twins_ladder_does(gauge, greased, least,
 @pytest.mark.parametrize(
     ("build", "why"),
     [
+        ({"leads": {"length": "6 cm", "gauge": "24"}}, "write it as AWG 24"),
         ({"wrap": "10 mm"}, "needs the module's sizes"),
         ({"module": MODULE, "overhang": "5 mm"}, "needs 'wrap' too"),
         ({"module": MODULE | {"height": "1 mm"}}, "more than the two ceramics"),
