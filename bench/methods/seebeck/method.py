@@ -16,7 +16,7 @@ from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Results
 from metrology.seebeck.analysis import analyse
-from metrology.seebeck.apparatus import LEADS, POSITIVE
+from metrology.seebeck.apparatus import LEADS, POSITIVE, HotFinger, Probes
 from metrology.seebeck.flags import FLAGS
 from metrology.settings import SettingError
 from sequences.equipment import Archive, Equipment, Finding
@@ -61,8 +61,9 @@ class Seebeck(Experiment[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
         return [read_thermal_table(folder / thermal.table, thermal)] if thermal else []
 
     def lend(self, wiring: SeebeckWiring) -> SeebeckWiring:
-        """Another laboratory's values are not corrected for our probes."""
-        probes = wiring.probes.model_copy(update={"correct": False})
+        """Another laboratory's values are not corrected for our probes, which only set limits."""
+        when_hot = HotFinger(temperature=380.0, limit=0.039)
+        probes = Probes(placement=0.015, cold_finger=0.028, cold_finger_hot=when_hot)
         return wiring.model_copy(update={"probes": probes})
 
     def preflight(self, wiring: SeebeckWiring, equipment: Equipment) -> Iterable[Finding]:

@@ -65,6 +65,9 @@ def test_the_example_table(tmp_path, text):
     assert values(out, "temperature") == pytest.approx(list(TRUE), abs=0.01)
     assert values(out, "seebeck") == pytest.approx(list(TRUE.values()), rel=0.001)
     assert not any(point["flags"] for point in results_of(out)["points"])
+    seebeck = results_of(out)["points"][2]["quantities"]["seebeck"]
+    assert seebeck["u"] == pytest.approx(0.019 * 150e-6, rel=0.1)
+    assert seebeck["basis"]["cold_finger"] == "default"  # the bundled bench is not the user's
 
 
 @pytest.mark.parametrize(
