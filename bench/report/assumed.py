@@ -29,7 +29,12 @@ def assumed_sections(
                 shares[line, basis, keys].append((share, outputs[name].label))
     largest = sorted(((max(found), row) for row, found in shares.items()), reverse=True)
     rows = [
-        [sources.words.get(line, line), basis, f"{100 * share:.0f} % of {result}", keys]
+        [
+            sources.words.get(line, line.replace("_", " ")),
+            basis,
+            f"{100 * share:.0f} % of {result}",
+            keys,
+        ]
         for (share, result), (line, basis, keys) in largest
     ]
     return [Section("What was assumed", [Table(_HEADINGS, rows, _CAPTION)])] if rows else []

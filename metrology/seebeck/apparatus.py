@@ -23,7 +23,10 @@ from metrology.settings import (
 AnyTemperature = Annotated[Temperature, Plausible("1 K", "2100 K")]
 """From a cryostat's to a furnace's."""
 ROOM = 295.0
-LEADS, POSITIVE, NEGATIVE = PAIRS = ("voltage", "voltage_positive", "voltage_negative")
+LEADS = "voltage"
+POSITIVE = "voltage_positive"
+NEGATIVE = "voltage_negative"
+PAIRS = (LEADS, POSITIVE, NEGATIVE)
 """The columns of the voltage on separate leads, and on either pair of thermocouple legs."""
 PAIR_NAMES = {LEADS: "leads", POSITIVE: "positive legs", NEGATIVE: "negative legs"}
 
