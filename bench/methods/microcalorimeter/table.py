@@ -9,6 +9,7 @@ import numpy as np
 
 from bench.methods.contract import RawTable
 from bench.tables import Column, DataTable, read_table
+from bench.tables.headings import label_key
 from bench.tables.names import TIME
 from metrology.arrays import Array
 from metrology.errors import InputError
@@ -85,7 +86,7 @@ def raw_table(records: Sequence[Record]) -> dict[str, list[Any]]:
 
 def _words(table: DataTable, role: str, known: Sequence[str]) -> list[str]:
     written = table.text(role)
-    words = [_SYNONYMS.get(word := text.strip().casefold(), word) for text in written]
+    words = [_SYNONYMS.get(word := label_key(text), word) for text in written]
     for row, word in enumerate(words):
         if word not in known:
             raise _refuse(

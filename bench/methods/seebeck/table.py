@@ -10,6 +10,7 @@ from bench.methods.contract import RawTable
 from bench.methods.seebeck.sweeps import sweeps_of
 from bench.tables import Column, DataTable, read_table
 from bench.tables.grid import quoted
+from bench.tables.headings import label_key
 from bench.tables.labels import grouped
 from bench.tables.names import COLD, DELTA_T, HOT, POINT, TIME
 from metrology.arrays import Array
@@ -94,7 +95,7 @@ def _count_readings(*tables: Mapping[str, Array]) -> int:
 
 
 def _stages(table: DataTable) -> list[str]:
-    stages = [stage.casefold() or "sweep" for stage in table.text_or_blank("stage")]
+    stages = [label_key(stage) or "sweep" for stage in table.text_or_blank("stage")]
     for line, stage in zip(table.rows, stages, strict=True):
         if stage not in STAGES:
             cause = f"{quoted(stage)} is not a stage; write {', '.join(STAGES)}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.methods.contract import RawTable
 from bench.tables import Column, DataTable, read_table
+from bench.tables.headings import label_key
 from bench.tables.labels import grouped
 from drivers.roles import Digitiser
 from metrology.errors import InputError
@@ -70,7 +71,7 @@ def read(source: RawTable) -> tuple[list[Record], list[str]]:
     daq = source.equipment.instrument(source.wiring.daq, Digitiser)
     accuracy = {name: asdict(daq.accuracy(c.range)) for name, c in source.wiring.channels}
     repeats = table.text_or_blank("repeat")
-    segments = [segment.casefold() for segment in table.text("segment")]
+    segments = [label_key(segment) for segment in table.text("segment")]
     groups = grouped(zip(table.text("point"), segments, repeats, strict=True))
     records = [
         _record(table, p, segment, rows, accuracy)

@@ -10,6 +10,7 @@ import numpy as np
 from bench.methods.contract import RawTable
 from bench.tables import Column, DataTable, read_table
 from bench.tables.grid import quoted
+from bench.tables.headings import label_key
 from drivers.roles import Thermostat
 from metrology.accuracy import Accuracy
 from metrology.errors import InputError
@@ -37,7 +38,7 @@ _COLUMNS = [
 def read(source: RawTable) -> tuple[list[Record], list[str]]:
     assert source.equipment is not None
     wiring, table = source.wiring, read_table(source.path, _COLUMNS, source.options)
-    stages = [stage.casefold() for stage in table.text("stage")]
+    stages = [label_key(stage) for stage in table.text("stage")]
     _check(table, stages, wiring.type)
     points, repeats = table.text_or_blank("point"), table.text_or_blank("repeat")
     stops: list[int] = []

@@ -167,11 +167,19 @@ def _bare(
         raise NotThisTableError(
             f"{layout.grid.name} has no column for seebeck. If each of "
             f"{listing(repr(h.text) for h in samples)} is the Seebeck coefficient of a sample, "
-            "give --unit seebeck=UNIT; if only one is, name it with --column seebeck=HEADING"
+            "give --unit seebeck=UNIT; if only one is, name it with --column seebeck=HEADING",
+            ["--unit", "seebeck=UNIT", *_unit_to_ask(temperatures, options)],
         )
     notes.append(f"{layout.grid.name}: each column was read as the Seebeck curve of a sample.")
     # The brackets of a name must not be taken for a unit.
     return [replace(h, unit_below=unit) if h.written_unit("V/K") else h for h in samples]
+
+
+def _unit_to_ask(temperatures: list[Heading], options: TableOptions) -> list[str]:
+    is_known = "temperature" in options.units or any(
+        h.has_unit_of(TEMPERATURE) for h in temperatures
+    )
+    return [] if is_known else ["--unit", "temperature=UNIT"]
 
 
 def _named_for_samples(layout: TableLayout, headings: list[Heading], after: int) -> list[Heading]:
