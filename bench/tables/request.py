@@ -2,10 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    from bench.tables.headings import Heading
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -26,8 +23,8 @@ class Column:
     """A rare cell that is no number counts as empty, with a note. Otherwise it is refused."""
     unless: Sequence[str] = ()
     """Roles that may each stand in for it, so that it is not asked for."""
-    suggested_by: "Callable[[Heading], bool] | None" = None
-    """An optional column is asked for all the same if another heading passes this test."""
+    suggested_by: Callable[[Any], bool] | None = None
+    """An optional column is asked for all the same if another `Heading` passes this test."""
     spare_beside: Sequence[str] | None = None
     """If the table has all these roles, it is passed over where it has no unit or has a rival."""
     written_once_for: int = 0
