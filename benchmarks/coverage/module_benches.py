@@ -10,6 +10,7 @@ import re
 import sys
 from collections import Counter
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -65,6 +66,7 @@ def drawn_build(draw: np.random.Generator) -> tuple[dict, str]:
     return build, str(letter)
 
 
+@lru_cache(maxsize=1)
 def laboratory(seed: int) -> BenchFile:
     world = World(VirtualClock(), seed)
     draw = world.errors("laboratory")
