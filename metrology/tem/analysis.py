@@ -1,7 +1,8 @@
 """From a run's records to the module's parameters at every point."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -83,10 +84,12 @@ def _point(step: str, records: list[Record], run: RunModel, options: AnalysisOpt
         raise AnalysisError(run.rejected[step])
     else:
         point = run.points[step]
-        quantities, imbalance = (
-            point.quantities(options.trials, step),
-            point.linearised("imbalance"),
-        )
+        guessed = run.apparatus.starter_figures()
+        quantities = {
+            name: _with_defaults(quantity, guessed)
+            for name, quantity in point.quantities(options.trials, step).items()
+        }
+        imbalance = point.linearised("imbalance")
         u, (load, shunt) = imbalance.u.item(), point.hum.rms
         details["energy_imbalance"] = {"value": imbalance.value.item(), "u": u, "unit": "W"}
         details["hum"] = {"frequency": point.hum.frequency, "load": load, "shunt": shunt}
@@ -102,6 +105,12 @@ def _point(step: str, records: list[Record], run: RunModel, options: AnalysisOpt
     signs = (quantities[f"cs.{n}"].value for n in ("seebeck", "resistance", "thermal_resistance"))
     raised["not_physical"] = min(signs) <= 0
     return Point(quantities, [flag for flag in FLAGS if raised.get(flag)], step, details)
+
+
+def _with_defaults(quantity: Quantity, lines: Iterable[str]) -> Quantity:
+    """These lines of its budget are defaults, although the bench file writes them."""
+    basis = {line: "default" for line in lines if line in quantity.budget}
+    return replace(quantity, extra={**quantity.extra, "basis": basis}) if basis else quantity
 
 
 def _as_controlled(run: RunModel, step: str, quantities: dict[str, Quantity]) -> dict[str, float]:

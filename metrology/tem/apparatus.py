@@ -27,6 +27,9 @@ ROOM = 298.15
 """Where a thermometer's tolerance and the chamber's gradient are stated."""
 BOW_SPAN = 100.0
 """Kelvins from ROOM at which a thermometer's bow reaches its limit."""
+PAPERS_CERAMIC = 0.02
+"""K/W. It is less than that of the alumina alone."""
+_USUAL_GREASE = 0.07  # K/W, at most
 
 PerKelvin = Annotated[float, in_units("1/K"), Field(ge=0, lt=0.1)]
 Conductance = Annotated[float, in_units("W/K"), Field(ge=0)]
@@ -126,7 +129,7 @@ class Stack(Settings):
     """From either face to the air, along the leads."""
     grease: ThermalResistance = Field(default=0.0, ge=0)
     """Between each plate and its ceramic, as far as it is known."""
-    grease_tolerance: ThermalResistance = Field(default=0.07, ge=0)
+    grease_tolerance: ThermalResistance = Field(default=_USUAL_GREASE, ge=0)
     bypass: Conductance = 0.0
     """From plate 3 to plate 2 beside the module, as through the wrap or along screws."""
     bypass_tolerance: Conductance = 0.006
@@ -199,15 +202,20 @@ class Apparatus(Settings):
     nonlinearity_length: Factor = Field(default=0.15, ge=0.02, le=1)
     """The share of a range over which the board's nonlinearity stays correlated."""
 
+    def starter_figures(self) -> dict[str, tuple[str, str]]:
+        """By line of the budget, the keys that still hold what `init` once wrote as a guess."""
+        leads, stack, found = self.leads, self.stack, {}
+        if "resistance" in leads.model_fields_set and dict(leads) == dict(Leads()):
+            found["leads"] = ("leads", "resistance")
+        if stack.ceramic == PAPERS_CERAMIC:
+            found["ceramic"] = ("stack", "ceramic")
+        if "grease_tolerance" in stack.model_fields_set and stack.grease_tolerance == _USUAL_GREASE:
+            found["grease"] = ("stack", "grease_tolerance")
+        return found
+
     def doubts(self) -> Iterable[SettingError]:
-        """Earlier bench files were written with these figures, which now override the facts."""
-        for section, key, as_written, fact in (
-            ("leads", "resistance", 0.0, "leads"),
-            ("stack", "ceramic", 0.02, "module"),
-            ("stack", "grease_tolerance", 0.07, "module"),
-        ):
-            keys = getattr(self, section)
-            overrides = key in keys.model_fields_set and getattr(self.build, fact)
-            if overrides and getattr(keys, key) == as_written:
+        for line, key in self.starter_figures().items():
+            fact = "leads" if line == "leads" else "module"
+            if getattr(self.build, fact):
                 cause = f"this overrides build.{fact}: delete it, unless you have measured it"
-                yield SettingError((section, key), cause)
+                yield SettingError(key, cause)

@@ -17,6 +17,7 @@ from metrology.module_model.of_run import add_model
 from metrology.records import Record
 from metrology.results import Point, Results
 from metrology.tem.analysis import analyse
+from metrology.tem.apparatus import PAPERS_CERAMIC
 from metrology.tem.build import Build
 from metrology.tem.equations import PARAMETERS
 from metrology.tem.flags import FLAGS
@@ -32,8 +33,6 @@ from sim.tem.plant import Connections, TemPlant
 from sim.tem.settings import TemPlantSettings
 from sim.twins.daq.amplifier import AmplifierTwin
 from sim.world import Plant, Twin, World
-
-_PAPERS_CERAMIC = 0.02  # K/W
 
 
 class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
@@ -62,7 +61,7 @@ class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
 
     def lend(self, wiring: TemWiring) -> TemWiring:
         """Nothing is known of another lab's mounting, so its ceramic is the paper's, or alumina."""
-        stack = wiring.stack.model_copy(update={"ceramic": _PAPERS_CERAMIC, "ceramic_tolerance": 1})
+        stack = wiring.stack.model_copy(update={"ceramic": PAPERS_CERAMIC, "ceramic_tolerance": 1})
         return wiring.model_copy(update={"build": Build(), "stack": stack})
 
     def plant(

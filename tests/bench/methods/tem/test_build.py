@@ -5,6 +5,7 @@ import pytest
 from bench.methods.contract import Evidence
 from metrology.basis import say_what_was_assumed
 from metrology.module_model.of_run import model_of
+from metrology.tem.apparatus import Leads
 from metrology.tem.build import Build
 from metrology.tem.run import PhysicalRun
 from tests.rehearsing import Rehearsal
@@ -54,8 +55,12 @@ def test_the_facts_give_the_truth_and_leave_nothing_to_fill_in(night):
     assert found == ["measured", "stated", "default"]
 
 
-def test_without_them_it_is_wrong_and_asks_for_them(night):
-    results = analysed(night, night.lab.wiring.model_copy(update={"build": Build()}))
+@pytest.mark.parametrize("leads", [Leads(), Leads(resistance="0 mΩ", tolerance="8 mΩ")])
+def test_without_them_it_is_wrong_and_asks_for_them(night, leads):
+    """The second is what earlier bench files were written with."""
+    results = analysed(
+        night, night.lab.wiring.model_copy(update={"build": Build(), "leads": leads})
+    )
     assert min(scores(night, results.points, "cs.resistance")) > 5
     (warning,) = [line for line in results.warnings if line.startswith("Defaults")]
     assert all(f"build.{key}" in warning for key in ("leads", "wrap", "thermocouples"))
