@@ -20,10 +20,18 @@ class Controls:
     """Key of the step to skip, so that a late request never hits the next one."""
     answered: str | None = None
     """Identifier of the question that the operator has confirmed."""
+    reply: str = ""
+    """What they typed with it."""
     redo: str | None = None
     """Why the step must start again, such as a PC that slept through part of it."""
     refresh: Callable[[], None] = lambda: None
     """Called before the flags are read, for a watcher whose own thread may wake too late."""
+
+    def answer(self, question: str, reply: str = "") -> None:
+        """The first answer stands, as a scanner may send an empty line after its code."""
+        if self.answered != question:
+            self.reply = " ".join("".join(filter(str.isprintable, reply)).split())
+            self.answered = question
 
     def raise_if_spoiled(self) -> None:
         """After a stop, too: another thread may have switched off under the last reading."""
@@ -65,7 +73,7 @@ class Progress:
     ends_at: float = 0.0
     """Expected bench time of the end."""
     question: dict[str, str] | None = None
-    """`id` and `message` of the operator step that is waiting."""
+    """`id` and `message` of the operator step that is waiting, and `field` if it takes text."""
     settling: list[dict[str, Any]] = field(default_factory=list)
     plan: list[dict[str, Any]] = field(default_factory=list)
 

@@ -15,6 +15,8 @@ class History(Protocol):
     def records(self, *kinds: str) -> list[Record]:
         """Records of the steps that are done, in the order taken; of these kinds, if given."""
 
+    def get(self, key: str, default: Any = None) -> Any: ...
+
 
 class Journal(History, Protocol):
     """Every call but `telemetry` returns only when its row is on disk."""
@@ -30,8 +32,6 @@ class Journal(History, Protocol):
 
     def withdraw(self, step: str, why: str, time: float) -> None:
         """The step is no longer done. Its records are kept, and no longer used."""
-
-    def get(self, key: str, default: Any = None) -> Any: ...
 
     def set(self, **facts: Any) -> None: ...
 

@@ -76,8 +76,8 @@ class Recording:
     def _keep_time(self, name: str, reading: Reading | float, estimate: float) -> None:
         """By the driver's own clock time, if it has one, or else by the estimate."""
         own = reading.time if isinstance(reading, Reading) else None
-        ago = self._session.equipment.clock.now() - (estimate if own is None else own)
-        self.columns.setdefault(f"time_{name}", []).append(self._session.time - ago)
+        time = self._session.time_of(estimate if own is None else own)
+        self.columns.setdefault(f"time_{name}", []).append(time)
 
     def _described(self) -> dict[str, Any]:
         stretches = {

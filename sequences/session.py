@@ -72,6 +72,10 @@ class Session:
         self.progress.time = self._clock.now() - self._origin
         return self.progress.time
 
+    def time_of(self, clock_time: float) -> float:
+        """The same instant in bench seconds since the run began."""
+        return clock_time - self._origin
+
     def look(self) -> Levels:
         """Read the levels now, log them, and raise if an interlock trips."""
         try:
@@ -168,18 +172,34 @@ class Session:
         `action` is what a twin's hands do instead; with none, they have nothing to do.
         """
         if not self._operator.automatic:
-            question = secrets.token_hex(4)
-            self.progress.state = "asking"
-            self.progress.question = {"id": question, "message": message}
-            self.event("operator_needed", message)
-            try:
-                while self.controls.answered != question:
-                    self._idle()
-            finally:
-                self.progress.state, self.progress.question = "measuring", None
+            self._await_answer({"message": message})
+        self.perform(action, **details)
+        self.event("operator_done", message)
+
+    def prompt(self, message: str, field: str, on_twins: str) -> str:
+        """What the operator types or scans. `field` names it, as in `Serial number`."""
+        reply = on_twins
+        if not self._operator.automatic:
+            reply = self._await_answer({"message": message, "field": field})
+        self.event("operator_done", f"{field}: {reply or 'none given'}")
+        return reply
+
+    def perform(self, action: str, **details: Any) -> None:
+        """Have a twin's hands do what the operator has done. On a real bench it does nothing."""
         if action:
             self._operator.perform(action, details)
-        self.event("operator_done", message)
+
+    def _await_answer(self, question: dict[str, str]) -> str:
+        identifier = secrets.token_hex(4)
+        self.progress.state = "asking"
+        self.progress.question = {"id": identifier, **question}
+        self.event("operator_needed", question["message"])
+        try:
+            while self.controls.answered != identifier:
+                self._idle()
+        finally:
+            self.progress.state, self.progress.question = "measuring", None
+        return self.controls.reply
 
     def _idle(self) -> None:
         self.linger()

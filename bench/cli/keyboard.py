@@ -37,9 +37,10 @@ def _listen() -> None:
         keyboard = sys.stdin.fileno()
         if os.isatty(keyboard):
             _discard_typed_keys(keyboard)
-        while os.read(keyboard, 1024):
+        while typed := os.read(keyboard, 1024):
             controls, question = _open_question[0]
-            controls.answered = question
+            text = typed.decode(os.device_encoding(keyboard) or "utf-8", "replace")
+            controls.answer(question, text.splitlines()[0])
     _open_question.clear()
 
 

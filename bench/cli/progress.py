@@ -10,7 +10,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.text import Text
 
 from bench.cli.keyboard import confirm_by_enter
-from bench.cli.terminal import console, say, show_preflight
+from bench.cli.terminal import STYLES, console, say, show_preflight
 from bench.monitor.plan import awaited
 from bench.report.durations import format_duration
 from bench.running.measuring import Observer
@@ -83,10 +83,14 @@ class TerminalObserver(Observer):
                 if question and announced != question["id"]:
                     announced = question["id"]
                     confirm_by_enter(session.controls, announced)
-                    terminal.print("Press Enter when that is done.", style="bold")
+                    prompt = question.get("field", "Press Enter when that is done.")
+                    bar.stop()  # or it would draw over what is typed
+                    terminal.print(prompt, style="bold")
                 elif not terminal.is_terminal and not question and announced != state.step:
                     announced = state.step
                     terminal.print(self._describe(session))
+                if not question:
+                    bar.start()
                 doing = ": ".join(filter(None, [state.phase, awaited(state.settling)]))
                 text = f"{self._describe(session)}  {doing}"
                 bar.update(
@@ -102,4 +106,8 @@ class TerminalObserver(Observer):
 
 
 def _line(kind: str, message: str) -> Text:
+    if kind == "verdict":  # three lines high, to be seen from the fixture
+        blank = " " * (len(message) + 4)
+        style = STYLES[message.partition(":")[0].lower()]
+        return Text(f"{blank}\n  {message}  \n{blank}", f"reverse {style}")
     return Text(f"{kind.replace('_', ' ')}: {message}", "yellow" * (kind in _WARNINGS))

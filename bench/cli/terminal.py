@@ -18,8 +18,8 @@ from bench.running.concluding import conclude
 from bench.running.preflight import Preflight
 from sequences.sequencer import Ending
 
-_STYLES = {"ok": "green", "warn": "yellow", "fail": "bold red"}
-_STYLES |= {"pass": "bold green", "undecided": "bold yellow"}
+STYLES = {"ok": "green", "warn": "yellow", "fail": "bold red"}
+STYLES |= {"pass": "bold green", "undecided": "bold yellow"}
 _EXIT_STATUS = {"interrupted": 130}
 NOT_SHOWN_TO_MEET = 3  # the exit status of a sound run whose verdict is not a pass
 
@@ -42,7 +42,7 @@ def show_table(table: Table) -> None:
     for heading in table.headings:
         shown.add_column(heading, overflow="fold")
     for row in table.rows:
-        shown.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in row))
+        shown.add_row(*(Text(cell, STYLES.get(cell, "")) for cell in row))
     with suppress(OSError):
         console().print(shown)
     if table.caption:
@@ -58,7 +58,7 @@ def show_results(analysis: Analysis, folder: Path) -> None:
     about, results = analysis.about, analysis.results
     say(f"\n{about.title}{' (SIMULATED)' * about.simulated}: {about.status}", "bold")
     if results.verdict:
-        say(verdict_line(about, results), f"reverse {_STYLES[results.verdict]}")
+        say(verdict_line(about, results), f"reverse {STYLES[results.verdict]}")
     if amended := amendment(about):
         say(amended, "magenta")
     if results.lot:

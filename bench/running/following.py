@@ -32,8 +32,8 @@ class Progress:
     seconds_left: float
     question: str
     """What the operator is asked to do, if anything."""
-    confirm: Callable[[], None]
-    """Call it when that has been done."""
+    confirm: Callable[..., None]
+    """Call it when that has been done, with the text if the question asks for one."""
 
 
 class Follower(Observer):
@@ -90,9 +90,9 @@ class Follower(Observer):
 def _snapshot(session: Session) -> Progress:
     now, question = session.progress, session.progress.question or {}
 
-    def confirm() -> None:
+    def confirm(reply: str = "") -> None:
         if question:
-            session.controls.answered = question["id"]
+            session.controls.answer(question["id"], reply)
 
     where = (now.state, now.step, now.title, now.phase, now.steps_done, now.steps_total)
     return Progress(*where, now.time, now.seconds_left, question.get("message", ""), confirm)

@@ -18,7 +18,7 @@ _WISH_FOR_RESULTS = "results-wanted"
 
 
 def send_command(folder: Path, command: Command, subject: str = "") -> None:
-    """`subject` is the step to skip, or the question that is answered."""
+    """`subject` is the step to skip, or the question that is answered, a space and any reply."""
     name = f"{time.monotonic_ns():020d}-{secrets.token_hex(4)}.json"
     write_file(folder / _FOLDER / name, json.dumps({"command": command, "subject": subject}))
 
@@ -59,6 +59,7 @@ def _apply(command: str, subject: str, controls: Controls) -> None:
     elif command == "skip":
         controls.skip = subject
     elif command == "answer":
-        controls.answered = subject
+        question, _, reply = str(subject).partition(" ")
+        controls.answer(question, reply)
     elif command == "stop":
         controls.stop = controls.stop or "the operator"

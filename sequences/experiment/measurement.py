@@ -1,10 +1,12 @@
 """What a method's `measure` is handed as `run`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from drivers.instrument import Instrument
 from drivers.roles import Output, Reading
+from metrology.records import Record
+from metrology.results import Point
 from metrology.signals import READINGS
 from sequences.errors import ProcedureError
 from sequences.experiment.signals import Signal
@@ -15,11 +17,23 @@ from sequences.safety import describe_unsafe, switch_off
 from sequences.session import Session
 from sequences.settling import Criterion, Settling, Target, Waited, wait_until_settled
 
+MEMORY = "memory"
+"""The run's fact that holds what `remember` was given."""
+_LONGEST_ANALYSIS = 60.0  # real seconds
+
 
 class Measurement:
     """One attempt at one point. The instruments are its attributes, as `run.source`."""
 
-    def __init__(self, session: Session, watch: SignalWatch, recipe: Any) -> None:
+    def __init__(
+        self,
+        session: Session,
+        watch: SignalWatch,
+        recipe: Any,
+        evaluate: Callable[[Sequence[Record]], Point],
+    ) -> None:
+        self._evaluate = evaluate
+        self._records: list[Record] = []
         self._watch = watch
         self.session = session
         """For all that this class does not offer."""
@@ -39,12 +53,26 @@ class Measurement:
         """Bench seconds since the run began."""
         return self.session.time
 
-    def wait(self, seconds: float) -> None:
-        """Let time pass, with the interlocks watching."""
+    @property
+    def memory(self) -> Mapping[str, Any]:
+        """All that `remember` was given in this run."""
+        return dict(self.session.journal.get(MEMORY, {}))
+
+    def remember(self, **facts: Any) -> None:
+        """Store plain values, such as a count. They outlast a fault, a pause and a crash."""
+        self.session.journal.set(**{MEMORY: {**self.memory, **facts}})
+
+    def wait(self, seconds: float, period: float | None = None) -> None:
+        """Let time pass, with the interlocks watching: once in `period` seconds, if it is given."""
+        procedure, usual = self.session.procedure, self.session.procedure.period
         with self.supervisor.watching():
             end = self.time + seconds
-            self._watch.look_if_due(self.session)
-            self.session.wait(max(0.0, end - self.time))
+            try:
+                procedure.period = period or usual
+                self._watch.look_if_due(self.session)
+                self.session.wait(max(0.0, end - self.time))
+            finally:
+                procedure.period = usual
 
     def settle(
         self, name: str, criterion: Criterion, target: Target = None, *, required: bool = True
@@ -111,10 +139,28 @@ class Measurement:
         with self.supervisor.watching():
             self.session.ask(action, message, **details)
 
+    def prompt(self, message: str, field: str, on_twins: str = "") -> str:
+        """Switch off, and return what the operator types or scans into the `field`."""
+        self.switch_off()
+        with self.supervisor.watching():
+            return self.session.prompt(message, field, on_twins)
+
+    def results(self) -> Point:
+        """Switch off, and evaluate this point so far. It has a verdict if the recipe has limits."""
+        self.switch_off()
+        self.commit()
+        with self.supervisor.watching():
+            self.session.equipment.clock.expect_blocking(_LONGEST_ANALYSIS)
+            return self._evaluate(self._records)
+
+    @property
+    def has_records(self) -> bool:
+        return bool(self._records)
+
     def commit(self) -> None:
         """Store what was read so far. This is done for you when `measure` returns."""
         if self._recording or self._flags:
-            self._recording.commit(READINGS, {"flags": self._flags})
+            self._records.append(self._recording.commit(READINGS, {"flags": self._flags}))
             self._flags = []
 
     def _signal(self, name: str) -> Signal:

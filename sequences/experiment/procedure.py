@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any, Protocol
 
 from metrology.errors import InputError
+from metrology.records import Record
+from metrology.results import Point
 from sequences.equipment import Equipment, Finding
-from sequences.experiment.measurement import Measurement
+from sequences.experiment.measurement import MEMORY, Measurement
 from sequences.experiment.signals import Instruments, Signal
 from sequences.experiment.watching import SignalWatch
 from sequences.interlocks import Interlock, Levels
@@ -32,7 +34,15 @@ class Declared(Protocol):
 
     def points(self, recipe: Any) -> Points: ...
 
+    def replan(self, recipe: Any, memory: Mapping[str, Any]) -> Points | None: ...
+
+    def is_lot(self, recipe: Any) -> bool: ...
+
     def measure(self, run: Measurement, setting: Any) -> None: ...
+
+    def point_so_far(
+        self, recipe: Any, wiring: Any, setting: Any, records: Sequence[Record]
+    ) -> Point: ...
 
     def check(self, recipe: Any, rig: Instruments) -> Iterable[Finding] | None: ...
 
@@ -45,15 +55,15 @@ class PointByPoint(Procedure):
         self._recipe = recipe
         self._watch = SignalWatch(method.signals, wiring, equipment)
         self._findings = list(method.check(recipe, self._watch.rig) or ())
-        self._steps = [
-            Step(name, name, partial(self._measure, setting), _FIRST_GUESS)
-            for name, setting in points_of(method, recipe).items()
-        ]
+        self._steps = self._as_steps(points_of(method, recipe))
         self.period = method.period
         self.forget()
 
     def steps(self, history: History) -> Sequence[Step]:
-        return self._steps
+        replanned = self._method.replan(self._recipe, history.get(MEMORY, {}))
+        if replanned is None:
+            return self._steps
+        return self._as_steps(_by_name(replanned, f"{type(self._method).__name__}.replan"))
 
     def findings(self) -> Iterable[Finding]:
         return self._findings
@@ -68,15 +78,41 @@ class PointByPoint(Procedure):
         """What `measure` keeps in `self` outlives neither a rehearsal nor a broken-off step."""
         self._method = type(self._method)()
 
+    def _as_steps(self, points: Mapping[str, Any]) -> list[Step]:
+        return [
+            Step(name, name, partial(self._measure, setting), _FIRST_GUESS)
+            for name, setting in points.items()
+        ]
+
     def _measure(self, setting: Any, session: Session) -> None:
-        run = Measurement(session, self._watch, self._recipe)
-        run.supervisor.run(partial(self._method.measure, run, setting))
-        run.commit()
+        recipe = self._recipe
+        evaluate = partial(self._method.point_so_far, recipe, self._watch.rig.wiring, setting)
+        run = Measurement(session, self._watch, recipe, evaluate)
+
+        def attempt() -> None:
+            self._method.measure(run, setting)
+            with run.supervisor.heeding():  # nothing is stored after a trip that was caught
+                run.commit()
+            if recipe.specification and run.has_records and self._method.is_lot(recipe):
+                session.event("verdict", _verdict_in_words(run.results()))
+
+        run.supervisor.run(attempt)
+
+
+def _verdict_in_words(part: Point) -> str:
+    """Such as `FAIL: A7 (resistance)`."""
+    verdicts = {name: each.extra.get("verdict", "pass") for name, each in part.quantities.items()}
+    causes = [*part.flags, *(name for name, verdict in verdicts.items() if verdict != "pass")]
+    line = f"{(part.verdict or 'undecided').upper()}: {part.step}"
+    return f"{line} ({', '.join(causes)})" if causes else line
 
 
 def points_of(method: Declared, recipe: Any) -> dict[str, Any]:
+    return _by_name(method.points(recipe), f"{type(method).__name__}.points")
+
+
+def _by_name(given: Points, origin: str) -> dict[str, Any]:
     """Settings by name. Of pairs, a name that comes again is numbered, so that none is lost."""
-    given = method.points(recipe)
     pairs = list(given.items() if isinstance(given, Mapping) else given or ())
     try:
         named = [(str(name).strip(), setting) for name, setting in pairs]
@@ -84,7 +120,7 @@ def points_of(method: Declared, recipe: Any) -> dict[str, Any]:
         named = []
     if not named or not all(name for name, _ in named):
         raise InputError(
-            f"{type(method).__name__}.points must give at least one point, "
+            f"{origin} must give at least one point, "
             "as {name: setting} or as a list of (name, setting)"
         )
     points: dict[str, Any] = {}

@@ -7,7 +7,7 @@ from bench.methods.contract import Evidence, Method, R, RawTable, Truths
 from bench.methods.experiment import table as signal_table
 from bench.methods.experiment.data import Data, Stated
 from bench.methods.experiment.declarations import check_declarations
-from bench.methods.experiment.evaluation import analyse_points
+from bench.methods.experiment.evaluation import analyse_one, analyse_points
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Point, Results
@@ -43,6 +43,8 @@ class Experiment(Method[R], Generic[R, W, P]):
     signals: ClassVar[Mapping[str, Signal]] = {}
     period: ClassVar[float] = 1.0
     """Bench seconds between two looks at the watched signals."""
+    trials: ClassVar[int] = 100_000
+    """Monte Carlo trials, as `data.trials` gives them unless the user asks for another number."""
     level_units: ClassVar[Mapping[str, str]] = {}
     """The SI unit of each level in its telemetry. The live page plots one unit to a chart."""
     simulate: ClassVar[Callable[..., Any] | None] = None
@@ -66,6 +68,13 @@ class Experiment(Method[R], Generic[R, W, P]):
     def points(self, recipe: R) -> Points:
         """Each point's name and its setting, in the order of measuring. By default there is one."""
         return {"measurement": None}
+
+    def replan(self, recipe: R, memory: Mapping[str, Any]) -> Points | None:
+        """All points, done ones too, in view of what `run.remember` holds. None keeps `points`.
+
+        It is asked after each point, so a run can add points or end early.
+        """
+        return None
 
     def measure(self, run: Measurement, setting: Any) -> None:
         """One point, from whatever state: after a fault, a pause or a crash it is done again."""
@@ -118,9 +127,12 @@ class Experiment(Method[R], Generic[R, W, P]):
         return self.simulate is not None or type(self).plant is not Experiment.plant
 
     def analyse(self, evidence: Evidence[R]) -> Results:
-        results = analyse_points(self, evidence, points_of(self, evidence.recipe))
-        results.lot = self.is_lot(evidence.recipe)
-        return results
+        replanned = self.replan(evidence.recipe, {}) is not None
+        return analyse_points(self, evidence, points_of(self, evidence.recipe), replanned)
+
+    def point_so_far(self, recipe: R, wiring: W, setting: Any, records: Sequence[Record]) -> Point:
+        """What `run.results` returns."""
+        return analyse_one(self, Evidence(records, recipe, wiring), setting)
 
     def raw_table(self, records: Sequence[Record]) -> dict[str, list[Any]]:
         """Columns under headings with units, which `read` takes back to the same values."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from bench.methods.contract import Evidence
 from drivers.roles import Scanner, SensorInputs
+from metrology.accuracy import Accuracy
 from metrology.arrays import Array
 from metrology.errors import AnalysisError, InputError
 from metrology.outputs import Flag, Output
@@ -23,8 +24,6 @@ from sequences.wiring import named_instruments
 Stated = Evaluation | Mapping[str, Quantity | Input | float] | None
 """Results by the names of a method's outputs. A bare number is exact."""
 
-TRIALS = 100_000
-
 
 @dataclass(frozen=True)
 class Frame:
@@ -34,6 +33,7 @@ class Frame:
     outputs: Mapping[str, Output]
     flags: Mapping[str, Flag]
     evidence: Evidence[Any]
+    trials: int
     results: Results = field(default_factory=Results)
 
 
@@ -51,8 +51,8 @@ class Data:
         """As `points` gave it. A point of another program's table has none."""
         self.recipe = frame.evidence.recipe
         self.wiring = frame.evidence.wiring
-        self.trials = frame.evidence.trials_or(TRIALS)
-        """What the user asked for with --trials."""
+        self.trials = frame.evidence.trials_or(frame.trials)
+        """The method's own number, or what the user asked for with --trials."""
         self.points: list[Data] = []
         """Of the whole run: its points, in the order measured."""
         self.result = Point({}, step=name)
@@ -88,6 +88,10 @@ class Data:
         """When each was taken, in bench seconds since the run began."""
         return self._readings(signal).times
 
+    def accuracy(self, signal: str) -> Accuracy | None:
+        """Of its last reading, for a model that takes a whole trace as bare numbers."""
+        return self._readings(signal).accuracies[-1]
+
     def flag(self, name: str) -> None:
         """Mark the results with one of the method's `flags`."""
         if name not in self._frame.flags:
@@ -99,6 +103,11 @@ class Data:
         """For the terminal and the top of the report."""
         if sentence not in self._frame.results.warnings:
             self._frame.results.warnings.append(sentence)
+
+    def note(self, sentence: str) -> None:
+        """Like `warn`, for what casts no doubt on a result."""
+        if sentence not in self._frame.results.notes:
+            self._frame.results.notes.append(sentence)
 
     def state(self, results: Stated) -> None:
         """Add results, as returning them does. One fit can so give each point its own."""

@@ -1,5 +1,6 @@
 """The analysis that follows from a method's declarations: each point, then the whole run."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -12,8 +13,9 @@ from metrology.errors import AnalysisError
 from metrology.outputs import Flag, Output, flags_of
 from metrology.records import Record, of_kind
 from metrology.repeats import first_of
-from metrology.results import Results
+from metrology.results import Point, Results
 from metrology.signals import READINGS
+from metrology.specification import judge
 from sequences.experiment.signals import Signal
 
 
@@ -29,20 +31,29 @@ class Evaluating(Protocol):
     @property
     def flags(self) -> Mapping[str, Flag]: ...
 
+    @property
+    def trials(self) -> int: ...
+
+    def is_lot(self, recipe: Any) -> bool: ...
+
     def evaluate_point(self, data: Data) -> Stated: ...
 
     def evaluate(self, data: Data) -> Stated: ...
 
 
 def analyse_points(
-    method: Evaluating, evidence: Evidence[Any], settings: Mapping[str, Any]
+    method: Evaluating, evidence: Evidence[Any], settings: Mapping[str, Any], replanned: bool
 ) -> Results:
-    frame = Frame(method.signals, method.outputs, method.flags, evidence)
+    """A run that is `replanned` as it goes lacks no point just because `settings` has more."""
+    frame = Frame(method.signals, method.outputs, method.flags, evidence, method.trials)
     results, withholding = frame.results, flags_of(method.flags, "withhold")
     results.routine_flags = flags_of(method.flags, "note")
     by_step: dict[str, list[Record]] = {}
     for record in of_kind(evidence.records, READINGS):
         by_step.setdefault(record.step, []).append(record)
+    results.lot = method.is_lot(evidence.recipe)
+    if results.lot:
+        _keep_last_tests(by_step, results)
     points = [
         Data(frame, each, name, settings.get(first_of(name))) for name, each in by_step.items()
     ]
@@ -52,20 +63,54 @@ def analyse_points(
     whole = Data(frame, [record for point in usable for record in point.records])
     whole.points = usable
     # The points of another program's table have names of their own.
-    planned = len(settings) if by_step.keys() <= settings.keys() else len(by_step)
+    as_planned = by_step.keys() <= settings.keys() and not (replanned or results.lot)
+    planned = len(settings) if as_planned else len(by_step)
     if usable:
         _evaluate_whole(method, whole, planned, results)
 
-    results.points = [point.result for point in points if point.result.quantities]
+    results.points = [point.result for point in points if _is_result(point.result, method.flags)]
     results.summary = whole.result.quantities
     results.details |= whole.result.details
     results.flags = whole.result.flags
     for point in points:
-        if not point.result.quantities and withholding & set(point.result.flags):
+        if not _is_result(point.result, method.flags) and withholding & set(point.result.flags):
             results.reject(point.name or "", f"it is flagged {', '.join(point.result.flags)}")
     results.heed(method.flags)
     results.explain(method.flags)
     return results
+
+
+def analyse_one(method: Evaluating, evidence: Evidence[Any], setting: Any) -> Point:
+    """The point that all these records are of, with its verdict. One that fails has no values."""
+    frame = Frame(method.signals, method.outputs, method.flags, evidence, method.trials)
+    name = evidence.records[0].step if evidence.records else None
+    point, results = Data(frame, evidence.records, name, setting), frame.results
+    if not (evidence.records and _evaluate_point(method, point, results)):
+        return Point({}, ["left_out"], name)
+    results.points = [point.result]
+    results.routine_flags = flags_of(method.flags, "note")
+    if specification := evidence.recipe.specification:
+        judge(results, specification, method.outputs, method.flags, complete=True)
+    return point.result
+
+
+def _keep_last_tests(by_step: dict[str, list[Record]], results: Results) -> None:
+    """Of a part that was tested again, as `A7 (2)` after `A7`, only the last test counts."""
+    tests: dict[str, list[tuple[int, str]]] = {}
+    for step in by_step:
+        again = re.fullmatch(r"(.+) \((\d+)\)", step)
+        part, number = (again[1], int(again[2])) if again else (step, 1)
+        tests.setdefault(part, []).append((number, step))
+    for part, numbered in tests.items():
+        if len(numbered) > 1 and part in by_step:
+            results.notes.append(f"{part} was tested {len(numbered)} times. The last test counts.")
+            for _, step in sorted(numbered)[:-1]:
+                del by_step[step]
+
+
+def _is_result(point: Point, flags: Mapping[str, Flag]) -> bool:
+    """That a part is defective is a result, even if it has no values."""
+    return bool(point.quantities) or any(flags[name].defect for name in point.flags)
 
 
 def _evaluate_point(method: Evaluating, point: Data, results: Results) -> bool:

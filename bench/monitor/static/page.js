@@ -106,7 +106,8 @@ function showControls() {
   part("pause").hidden = name === "paused";
   part("resume").hidden = name !== "paused";
   part("skip").disabled = !state.step || state.step.required || !["measuring", "asking"].includes(name);
-  part("answer").disabled = !mayControl;
+  part("answer").disabled = part("reply").disabled = !mayControl;
+  offerReply();
   write("remark", sent?.text ?? notice?.text ?? standingRemark());
   offerReport();
   showQueue(state.runs, mayControl && !state.last, reportLink);
@@ -136,6 +137,17 @@ function followSkip() {
 }
 
 // Returns whether the server took it.
+// Each question starts with an empty field that has the focus, so that a scanner needs no click.
+function offerReply() {
+  const reply = part("reply"), {id = "", field = ""} = state.question ?? {};
+  reply.hidden = !field;
+  if (reply.dataset.question === id || reply.disabled) return;
+  reply.dataset.question = id;
+  reply.placeholder = reply.ariaLabel = field;
+  reply.value = "";
+  if (field) reply.focus();
+}
+
 async function send(command, subject = "", run = state.run) {
   const before = situation();
   sent = notice = null;
@@ -220,7 +232,8 @@ part("no").onclick = () => dialog.close();
 part("safe").onclick = makeSafe;
 part("pause").onclick = () => send("pause");
 part("resume").onclick = () => send("resume");
-part("answer").onclick = () => send("answer", state.question.id);
+part("answer").onclick = () => send("answer", `${state.question.id} ${part("reply").value}`.trim());
+part("reply").onkeydown = ({key}) => key === "Enter" && part("answer").click();
 part("add").onclick = addToQueue;
 part("stop-after").onclick = () => editQueue("stop-after");
 part("go-on").onclick = () => editQueue("go-on");
