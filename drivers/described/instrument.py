@@ -9,7 +9,7 @@ from drivers.bases.scpi import READ_BACK, ScpiInstrument
 from drivers.described.exchanges import Proof, Query, Setting, filled
 from drivers.described.functions import Function
 from drivers.described.settings import Description
-from drivers.errors import InstrumentError, OverloadError, ReadingError, SetupError
+from drivers.errors import InstrumentError, LinkError, OverloadError, ReadingError, SetupError
 from drivers.instrument import Identity, Ports
 from drivers.links.message import MessageLink
 from drivers.roles import Ohmmeter, Reading, Thermometer, Voltmeter
@@ -54,8 +54,13 @@ class Described(ScpiInstrument):
 
     def identify(self) -> Identity:
         wanted = self.settings.identify
-        pattern = f"(?i).*{re.escape(wanted.expect)}.*|{_ANY_IDENTITY}"
-        reply = self.link.probe(wanted.ask, pattern)[0]
+        try:
+            reply = self._get_in_step()
+        except LinkError as error:
+            if self._identity or "no reply in time" not in error.cause:
+                raise
+            advice = "that command_end and reply_end are as its manual says: LF, CR or CRLF"
+            raise LinkError(self.name, f"{error.cause}, and {advice}") from error
         if wanted.expect.casefold() not in reply.casefold():
             advice = "check the address and the driver in the bench file"
             raise SetupError(self.name, f"'{reply}' answers instead of a {wanted.expect}; {advice}")
@@ -66,6 +71,19 @@ class Described(ScpiInstrument):
             return Identity("", reply)
         maker, model, serial, firmware = (field.strip() for field in reply.split(",", 3))
         return Identity(maker, model, "" if serial == "0" else serial, firmware)
+
+    def _get_in_step(self) -> str:
+        """Discard every reply up to its identity, and return that."""
+        wanted = self.settings.identify
+        return self.link.probe(wanted.ask, f"(?i).*{re.escape(wanted.expect)}.*|{_ANY_IDENTITY}")[0]
+
+    def _confirm_in_step(self) -> None:
+        """With no error query between readings, one reply too many would make each one stale."""
+        wanted = self.settings.identify
+        reply = self.link.query(wanted.ask)
+        if wanted.expect.casefold() not in reply.casefold():
+            advice = "; it sends more replies than it is asked for, as when it echoes or streams"
+            raise self.link.nonsense(wanted.ask, reply, advice)
 
     def restore(self) -> None:
         super().restore()
@@ -94,6 +112,8 @@ class Described(ScpiInstrument):
             if none.holds(reply) or none.holds(reply.partition(",")[0]):
                 break
             queued.append(reply)
+        if queued:  # it may have been a reply too many, with the true answer still to come
+            self._get_in_step()
         return queued
 
     def fill(self, command: str, **numbers: float) -> str:
@@ -104,6 +124,7 @@ class Described(ScpiInstrument):
             self.tell(self.fill(command, **numbers))
 
     def prepare_for(self, function: Function, **numbers: float) -> None:
+        self._selected = ""
         for command in function.prepare:
             self.prepare_with(filled(command, **{"range": function.accuracy.range, **numbers}))
 
@@ -118,6 +139,8 @@ class Described(ScpiInstrument):
         """In SI."""
         asked = self.fill(query.ask, **numbers)
         reply = self.reply_with_number(asked, query.time)
+        if not (self.settings.scpi or self.settings.errors):
+            self._confirm_in_step()
         self.check(ReadingError)
         if query.is_complaint(reply):
             raise OverloadError(self.name, f"overload or error: '{asked}' gave '{reply}'")
@@ -165,7 +188,6 @@ class Described(ScpiInstrument):
 
     def prepare_as(self, role: str) -> None:
         if self._selected != role:
-            self._selected = ""
             span = self.settings.accuracy_as(role).range
             self.prepare_for(self.settings.functions[role], range=span)
             self._selected = role

@@ -112,6 +112,13 @@ class Switched(Settings):
     switch_on: tuple[Command, ...] = Field(min_length=1)
     switch_off: SwitchOff
 
+    @model_validator(mode="after")
+    def _check_that_off_is_not_on(self) -> Self:
+        if self.switch_off.send == self.switch_on:
+            cause = "this is the same as switch_on, so making it safe could switch it on"
+            raise SettingError(("switch_off", "send"), cause)
+        return self
+
 
 class CurrentDescription(CurrentFunction, Description, Switched):
     max_current: Current = Field(gt=0)
@@ -165,3 +172,9 @@ class ThermostatDescription(TemperatureFunction, Description, ControllerSettings
     no_alarm: Proof | None = None
     endurance: int | None = Field(default=None, gt=0)
     """How many set points its memory survives, if each wears it."""
+
+    @model_validator(mode="after")
+    def _check_that_it_reads_its_highest(self) -> Self:
+        if self.max_temperature > self.accuracy.range:
+            raise SettingError(("max_temperature",), f"its range ends at {self.accuracy.range:g} K")
+        return self

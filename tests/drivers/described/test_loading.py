@@ -36,6 +36,8 @@ def line_of(words, text):
         ("meter", "prepare:", "prepair:", "nearest valid key is 'prepare'"),
         ("source", "I {value}", "I 0.1", "mark the place of the number"),
         ("source", "I {value}", "I {value:;>9}", "not a number's format"),
+        ("source", "I {value}", "I {{value}}", "mark the place of the number"),
+        ("oven", "max_temperature: 200", "max_temperature: 400", "range ends at 573.15 K"),
         ("source", "max_current: 50 mA", "max_current: 5 A", "range ends at 0.1 A"),
         ("multimeter", "agilent.Agilent34410A", "subprocess.Popen", "not an instrument under"),
         ("multimeter", "agilent.Agilent34410A", "instrument.VISAAdapter", "not an instrument"),
@@ -61,6 +63,12 @@ def test_no_source_loads_without_a_proven_safe_state_and_an_accuracy(example, ke
         entry["switch_off"] = {n: value for n, value in entry["switch_off"].items() if n != key}
     with pytest.raises(InputError, match=f"{key}: this key is required"):
         settings_from(entry)
+
+
+def test_a_command_that_toggles_the_output_is_no_safe_command():
+    off = ENTRIES["source"]["switch_off"] | {"send": ["OUT"]}
+    with pytest.raises(InputError, match=r"line \d+: .*send: this is the same as switch_on"):
+        settings_from(ENTRIES["source"] | {"switch_on": ["OUT"], "switch_off": off})
 
 
 def test_a_shutdown_that_does_nothing_is_refused():

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from drivers.errors import InstrumentError, LinkError, ReadingError, SetupError, VoltageLimitError
-from tests.drivers.described.support import driver_from, on_loopback
+from tests.drivers.described.support import ENTRIES, driver_from, on_loopback
 from tests.drivers.roles import test_contracts as contracts
 from tests.drivers.roles.exercises import exercise
 
@@ -68,6 +68,35 @@ def test_a_late_reply_is_never_taken_for_the_next(example):
         with pytest.raises(LinkError, match="no reply in time"):
             pair.driver.read_voltage()
         exercise(pair, 1)
+
+
+@pytest.mark.parametrize("changes", [{}, {"errors": None, "still_prepared": None}])
+def test_a_doubled_reply_costs_one_reading_and_makes_none_stale(changes):
+    with on_loopback("meter", **changes) as pair:
+        exercise(pair, 0)
+        pair.twin.spoil = lambda reply: f"{reply}\r\n{reply}" if "mV" in reply else reply
+        with pytest.raises((LinkError, ReadingError)):
+            pair.driver.read_voltage()
+        exercise(pair, 1)
+        exercise(pair, 2)
+
+
+def test_a_reply_that_ends_otherwise_brings_the_key_for_it():
+    with on_loopback("meter", timeout="0.2 s") as pair:
+        pair.twin.END = b"\r"
+        with pytest.raises(LinkError, match="reply_end"):
+            pair.driver.connect()
+
+
+def test_a_meter_within_a_source_is_prepared_again_after_the_source():
+    meter = ENTRIES["source"]["voltage"] | {"prepare": ["FUNC DCV"]}
+    with on_loopback("source", also={"voltmeter": meter}) as pair:
+        pair.twin.RULES += (("FUNC DCV", "nothing"),)
+        pair.driver.read_voltage()
+        pair.driver.set_current(0.01)
+        pair.twin.heard.clear()
+        pair.driver.read_voltage()
+        assert pair.twin.heard[0] == "FUNC DCV"
 
 
 def _quick(example):
