@@ -12,7 +12,7 @@ from metrology.outputs import Output, Sources
 from metrology.results import Point, Results
 from metrology.tem.error_sum import ErrorSum
 
-_SLOPE_DOUBT = 0.3  # of a slope that is taken from neighbouring points
+_SLOPE_UNCERTAINTY = 0.3  # of a slope that is taken from neighbouring points
 _STEEPEST = 3.0  # of d ln y / d ln x, where there is no neighbour to take it from
 _DISTINCT = 0.01  # of the position: nearer neighbours give no slope, unless `near` says otherwise
 
@@ -75,7 +75,7 @@ class Compared:
         if len(x) < 2:
             return np.zeros(len(at)), _STEEPEST * abs(y[0]) / np.where(at, np.abs(at), 1.0)
         slopes = np.interp(at, x, np.gradient(y, x))
-        return slopes, _SLOPE_DOUBT * np.abs(slopes)
+        return slopes, _SLOPE_UNCERTAINTY * np.abs(slopes)
 
     def _place(self, point: Point) -> str | None:
         """The name of the first place. The summary has none."""

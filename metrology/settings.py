@@ -55,7 +55,8 @@ class Mark:
     name: str
 
 
-PATH, FACTOR = Mark("path"), Mark("factor")
+PATH = Mark("path")
+FACTOR = Mark("factor")
 
 
 def _read(kind: str, value: Any) -> Any:

@@ -208,7 +208,8 @@ class Sequencer:
 
     def _write_down(self, ending: Ending, failure: BaseException | None) -> None:
         session = self._session
-        events = [("interlock", f"stopped: {failure}")] * isinstance(failure, InterlockError)
+        tripped = isinstance(failure, InterlockError)
+        events = [("interlock", f"stopped: {failure}")] if tripped else []
         events += [("unsafe", message) for message in ending.unsafe]
         events.append((ending.status, ending.reason or "every step is done"))
         # On a full disk each of these fails, but the journal's listeners still hear of it.

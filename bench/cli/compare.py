@@ -36,8 +36,7 @@ def compare(
 
     comparison, folder = compare_folders(folders, shared), out or new_folder("compare")
     comparison.write(folder)
-    title = comparison.about.title
-    say(f"{title} (SIMULATED)" if comparison.about.simulated else title, "bold")
+    say(comparison.about.marked_title, "bold")
     for pair in comparison.pairs:
         say(f"\n{report.heading(pair)}", "bold")
         say(pair.sharing.reason)

@@ -20,7 +20,8 @@ from bench.cli.options import (
 )
 from metrology.errors import InputError
 
-_LIVE_COUNT, _LIVE_INTERVAL = 10, 1.0
+_LIVE_COUNT = 10  # readings, unless --count is given
+_LIVE_INTERVAL = 1.0  # s between them, unless --interval is given
 
 
 def differential(

@@ -38,7 +38,7 @@ def predict(
     )
     prediction = open_model(folder).predict(*asked)
     about, results = prediction.about, prediction.results
-    say(f"{about.title}{' (SIMULATED)' * about.simulated}, from {about.source}", "bold")
+    say(f"{about.marked_title}, from {about.source}", "bold")
     show_table(prediction_table(results.points[0]))
     for note in results.notes:
         say(f"note: {note}")

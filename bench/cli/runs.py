@@ -54,7 +54,7 @@ def runs(
             f"{entry.started:%Y-%m-%d %H:%M}" if entry.started else "",
             entry.device,
             entry.operator,
-            entry.method + " (simulated)" * bool(entry.simulated),
+            f"{entry.method} (simulated)" if entry.simulated else entry.method,
             entry.status,
             entry.result,
             str(entry.folder),

@@ -12,7 +12,8 @@ from metrology.errors import InputError
 
 app = Typer(help="Work with the instruments' twins.", no_args_is_help=True, rich_markup_mode=None)
 
-_SLOWEST, _FASTEST = 1, 1_000_000
+_SLOWEST = 1  # times real time
+_FASTEST = 1_000_000
 
 
 @app.command()

@@ -42,7 +42,7 @@ def trend(
     found = trend_of(folders, Asked(result, point, device, method, baseline, shared))
     folder = out or new_folder("trend")
     found.write(folder)
-    say(f"{found.about.title} (SIMULATED)" if found.about.simulated else found.about.title, "bold")
+    say(found.about.marked_title, "bold")
     for finding in found.findings:
         say(finding)
     for warning in found.results.warnings:

@@ -18,10 +18,12 @@ from sequences.tem.wiring import TemWiring
 SHARE = 0.3
 """Of the current limit: the most that flows."""
 _FIRST_SHARE = 0.02  # harmless even at ten times the stated gain
-_FIRST_TOLERANCE, _GAIN_TOLERANCE = 0.25, 0.03
+_FIRST_TOLERANCE = 0.25  # relative, of the gain at the first, small current
+_GAIN_TOLERANCE = 0.03  # relative
 _BENT = 0.05  # between the gains at the two currents
 _SLOW = 100e-6  # s; the sweep's steps are not much longer
-_SLOW_RATE, _BRISK_RATE = 170.0, 430.0  # S/s; their square waves miss the mains' harmonics
+_SLOW_RATE = 170.0  # S/s
+_BRISK_RATE = 430.0  # S/s; the square waves of both rates miss the mains' harmonics
 _SKEW = 2e-3
 _STARVED = 0.5  # real seconds after which the watchdog is to act
 
@@ -174,8 +176,8 @@ class AmplifierTrials:
             scan = self._play(wave, _BRISK_RATE, "shunt", "load", name)
             share = abs(self._response(scan, wave, name) / self._response(scan, wave, "load"))
             accuracy = self._daq.accuracy(self._inputs[name].range)
-            doubt = 4 * np.std(scan.volts[name]) / np.std(scan.volts["load"]) / len(wave) ** 0.5
-            ghost = max(0.0, share - doubt) * self._inputs[earlier].range
+            by_noise = 4 * np.std(scan.volts[name]) / np.std(scan.volts["load"]) / len(wave) ** 0.5
+            ghost = max(0.0, share - by_noise) * self._inputs[earlier].range
             found = f"it keeps {share * 1e6:.1f} ppm of the input before"
             cure = "lower the source's impedance, or else `convert_rate` and the recipe's rates"
             check = judge(name, "ghosting", found, bool(ghost < accuracy.offset), cure)

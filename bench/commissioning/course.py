@@ -67,12 +67,14 @@ def _course(
         for name in allowed:
             if module and name == module.amplifier:
                 yield from (trials := AmplifierTrials(contact, module)).run()
-                sound += [name] * trials.sound
+                if trials.sound:
+                    sound.append(name)
                 continue
             source = contact.rig.instrument(name, Source)
             checks = list(attempt(name, "read-back", partial(read_back, contact, source)))
             yield from checks
-            sound += [name] * (checks[-1].verdict == "ok")
+            if checks[-1].verdict == "ok":
+                sound.append(name)
     for name in (name for name in allowed if name not in sound):
         yield Check(name, "guardian", "skipped", "it must pass its own checks first")
     if sound:

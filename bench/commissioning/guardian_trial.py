@@ -27,7 +27,8 @@ from metrology.errors import ThermobenchError
 from sequences.controls import Controls
 from sequences.safety import describe_unsafe, switch_off
 
-_READY, _ON = "ready to switch on", "sources on: "
+_READY = "ready to switch on"
+_ON = "sources on: "
 _PATIENCE = 120.0  # real seconds
 _GLANCE = 0.02  # real seconds between two looks for a stop
 

@@ -12,11 +12,14 @@ from bench.commissioning.contact import Contact
 from drivers.roles import AnalogInput, Digitiser
 from metrology.arrays import Array
 
-_RATE, _SAMPLES, _HARMONICS = 2000.0, 2000, 7
+_RATE = 2000.0  # S/s
+_SAMPLES = 2000
+_HARMONICS = 7  # of the mains
 _MAINS = np.concatenate([np.arange(49.0, 51.01, 0.1), np.arange(59.0, 61.01, 0.1)])
 _NOISY = 2.0  # times the data sheet's noise
 _HUMMING = 1e-3  # of the range, rms
-_SLOW_SCANS, _TENTHS = 60, 20  # each scan lasts so many tenths of a second
+_SLOW_SCANS = 60
+_TENTHS = 20  # each scan lasts so many tenths of a second
 _FLICKER_BAND = math.log(5 / 1e-4)  # `thermocouples.flicker` is the rms from 0.1 mHz to 5 Hz
 _HADAMARD = math.log(256 / 27) / 2  # the Hadamard variance of a spectrum 1/f
 _WANDERING = 1.5  # times the stated flicker; two minutes tell it no better

@@ -11,7 +11,9 @@ from metrology.units import celsius
 GENTLE = 0.02
 """The share of its limit at which an output is tried."""
 STEP = 3.0  # K
-_MOVED, _LOOK_EVERY, _PATIENCE = 0.5, 10.0, 900.0  # K, and bench seconds
+_MOVED = 0.5  # K by which a thermostat must follow its set point
+_LOOK_EVERY = 10.0  # bench seconds
+_PATIENCE = 900.0  # bench seconds
 
 
 def what_will_happen(source: Source) -> str | None:

@@ -52,7 +52,7 @@ def about_quantity(text: str, kind: str, marks: Sequence[Any], key: str) -> Iter
     usual = declared[-1] if declared else general.get(kind, Plausible())
     for end, side, sign in ((usual.low, "below", -1), (usual.high, "above", 1)):
         if end and sign * value > sign * parse_quantity(end, kind):
-            why = f": {usual.why}" * bool(usual.why)
+            why = f": {usual.why}" if usual.why else ""
             yield f"{text} is {side} {end}, which is unusual{why}. Check the number and its unit"
 
 

@@ -129,7 +129,8 @@ def _key(path: KeyPath) -> str:
 
 def _types(field: FieldInfo) -> list[Any]:
     is_factor = isinstance(field.default, float) and field.default >= 1  # nobody writes 120 %
-    return [field.annotation, *field.metadata, *[FACTOR] * is_factor]
+    types = [field.annotation, *field.metadata]
+    return [*types, FACTOR] if is_factor else types
 
 
 def _models(leaves: list[Any]) -> list[type[BaseModel]]:

@@ -67,5 +67,6 @@ def _complaint(error: ErrorDetails, document: Document, path: KeyPath) -> str:
         wanted = bound.format(**limits)
         return document.complaint(keys, f"the list must hold {wanted}, not {len(error['input'])}")
     message = _PLAINER.get(error["type"], error["msg"].replace("Input should", "should"))
-    written = error["input"]
-    return document.complaint(keys, message + (f", not '{written}'" * isinstance(written, str)))
+    if isinstance(error["input"], str):
+        message += f", not '{error['input']}'"
+    return document.complaint(keys, message)

@@ -74,5 +74,5 @@ def _naming(path: Path, outcome: str = "") -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        hint = "; is it open in another program?" * isinstance(error, PermissionError)
+        hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
         raise WriteError(f"cannot write {path}: {error.strerror}{outcome}{hint}") from None

@@ -70,7 +70,7 @@ def sending_to(
                 return
             reported[gist] = now
         occasion, headline, severity = _KINDS[event.kind]
-        title = f"{'[SIMULATED] ' * simulated}{headline}: {label}"
+        title = f"[SIMULATED] {headline}: {label}" if simulated else f"{headline}: {label}"
         for courier in couriers:
             if occasion is None or occasion in courier.receiver.when:
                 courier.take(_Message(title, event.message or headline, severity))

@@ -55,6 +55,10 @@ class About:
     """As the method declares them, like `outputs`."""
 
     @property
+    def marked_title(self) -> str:
+        return f"{self.title} (SIMULATED)" if self.simulated else self.title
+
+    @property
     def revision(self) -> int | None:
         """None for a trial, which is not stored with its run."""
         number = self.revisions[-1].number if self.revisions else 1

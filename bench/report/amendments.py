@@ -23,8 +23,9 @@ def amendment(about: About) -> str:
     if revision.number < about.latest_revision:
         return f"Superseded: this is revision {revision.number} of {about.latest_revision}."
     earlier = sum(len(before.changes) for before in about.revisions[:-1])
-    also = f" Earlier changes: {earlier}; the report lists them under Revisions." * bool(earlier)
-    return f"Amended: this is revision {revision.number}. {how}{also}"
+    if earlier:
+        how += f" Earlier changes: {earlier}; the report lists them under Revisions."
+    return f"Amended: this is revision {revision.number}. {how}"
 
 
 def every_amendment(about: About) -> list[str]:

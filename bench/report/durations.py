@@ -11,4 +11,5 @@ def format_duration(seconds: float) -> str:
 
 
 def format_moment(stamp: str, seconds: bool = False) -> str:
-    return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M{':%S' * seconds}} UTC"
+    clock = "%H:%M:%S" if seconds else "%H:%M"
+    return f"{datetime.fromisoformat(stamp):%Y-%m-%d {clock}} UTC"

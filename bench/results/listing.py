@@ -79,7 +79,9 @@ def _entries(top: Path) -> Iterator[Entry]:
     for folder, inner, names in os.walk(top):
         inner[:] = [] if FILE_NAME in names else [name for name in inner if name[0] != "."]
         if FILE_NAME in names or RESULTS in names:
-            entry = Entry(Path(folder), result=f"{RESULTS} cannot be read" * (RESULTS in names))
+            entry = Entry(
+                Path(folder), result=f"{RESULTS} cannot be read" if RESULTS in names else ""
+            )
             with suppress(*_UNREADABLE):
                 entry = _from_results(entry.folder)
             if FILE_NAME in names and _store_knows_better(entry, names):

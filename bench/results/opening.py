@@ -29,7 +29,7 @@ class Opened:
     def origin(self) -> str:
         """Such as `runs/first, revision 2`."""
         number = self.about.revision or 1
-        return f"{self.folder}{f', revision {number}' * (number > 1)}"
+        return f"{self.folder}, revision {number}" if number > 1 else str(self.folder)
 
 
 def open_folder(path: Path, revision: int | None = None, trials: int | None = None) -> Opened:

@@ -25,7 +25,8 @@ from metrology.results import Results
 Basis = tuple[int, ...]
 """A revision's number, then those of the attempts that count."""
 
-PROVIDED, PROVIDED_BASIS = "results_so_far", "results_so_far_basis"
+PROVIDED = "results_so_far"  # keys in the run's store
+PROVIDED_BASIS = "results_so_far_basis"
 _MOST_FIGURES = 4
 
 

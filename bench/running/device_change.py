@@ -11,7 +11,8 @@ from sequences.plan import Step
 from sequences.safety import describe_unsafe, switch_off
 from sequences.session import Session
 
-_COLDEST, _HOTTEST = ZERO_CELSIUS, ZERO_CELSIUS + 45.0
+_COLDEST = ZERO_CELSIUS  # K
+_HOTTEST = ZERO_CELSIUS + 45.0  # K
 _PATIENCE = 7200.0  # bench seconds; a thermostat that is parked hot never cools
 
 

@@ -67,7 +67,7 @@ def connect(rig: Rig) -> Iterator[Finding]:
             continue
         serial = identity.serial or instrument.settings.serial
         name = f"{identity.maker} {identity.model}".strip()
-        yield Finding(instrument.name, "ok", name + f", serial {serial}" * bool(serial))
+        yield Finding(instrument.name, "ok", f"{name}, serial {serial}" if serial else name)
         yield from _calibration(instrument, today)
 
 
@@ -79,7 +79,7 @@ def inspect(
     tell: Callable[[str], None] = lambda message: None,
 ) -> Preflight:
     """The rest of the checks. `starting` has the controls of a run that is about to begin."""
-    preflight = Preflight([SIMULATED] * lab.simulated + connected)
+    preflight = Preflight([SIMULATED, *connected] if lab.simulated else list(connected))
     if not preflight.failures:
         preflight.findings += readings(lab.method, lab.wiring, lab.rig)
     foreseen = list(lab.procedure.findings())
@@ -191,6 +191,6 @@ def _troubles(events: Sequence[Event]) -> list[Finding]:
     details = []
     for kind in _TROUBLES:
         if messages := [event.message for event in events if event.kind == kind]:
-            last = f" ({len(messages)} such in all; the last: {messages[-1]})" * (len(messages) > 1)
-            details.append(f"on twins: {messages[0]}{last}")
+            more = f" ({len(messages)} such in all; the last: {messages[-1]})"
+            details.append(f"on twins: {messages[0]}{more if len(messages) > 1 else ''}")
     return warnings("rehearsal", details)

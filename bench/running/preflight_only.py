@@ -63,24 +63,25 @@ def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:
     """A file with no method's section has all its instruments checked."""
     wired = [name for w in bench.wirings.values() for _, name, _ in named_instruments(w)]
     names, rig = wired or list(bench.instruments), Rig(bench.instruments, MonotonicClock())
-    doubts = warnings("bench file", bench.warnings)
+    warned = warnings("bench file", bench.warnings)
     if sim:
         world = World(VirtualClock(), faults=bench.faults)
         simulation = simulate(bench, world, bench.wirings)
         for name in [name for name in names if name not in simulation.twins]:
             simulation.twins[name] = twin_for(name, bench.instruments[name], world)
         rig = Rig(bench.instruments, world.clock, simulation.twins)
-        doubts += warnings("simulation", idle_faults(bench, simulation))
+        warned += warnings("simulation", idle_faults(bench, simulation))
     else:
-        doubts += check_pc()
+        warned += check_pc()
     for name in names:
         rig.instrument(name, Instrument)
     for name in sorted(bench.instruments.keys() - {each.name for each in rig.in_use}):
-        doubts += warnings(name, ["not checked, as no method's section names it"])
+        warned += warnings(name, ["not checked, as no method's section names it"])
     with nullcontext() if sim else lock_instruments(rig), closing(rig):
-        findings = [SIMULATED] * bool(sim or bench.general.served) + list(connect(rig))
+        findings = [SIMULATED] if sim or bench.general.served else []
+        findings += connect(rig)
         failed = {finding.subject for finding in findings if finding.verdict == "fail"}
         for method, wiring in bench.wirings.items():
             if not any(name in failed for _, name, _ in named_instruments(wiring)):
                 findings += readings(load_measuring_method(method), wiring, rig)
-    return Preflight([*findings, *doubts, disk_space(folder), *check_receivers(bench)])
+    return Preflight([*findings, *warned, disk_space(folder), *check_receivers(bench)])

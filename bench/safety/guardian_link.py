@@ -38,7 +38,9 @@ SILENCE = 10.0
 """How long the guardian waits for a beat."""
 _START_UP = 60.0
 
-BEAT, RELEASE, TAKE_OVER = "beat", "release", "take over"
+BEAT = "beat"
+RELEASE = "release"
+TAKE_OVER = "take over"
 REPLY = "guardian: "
 """Sets its replies apart from whatever a library prints."""
 

@@ -36,7 +36,8 @@ from drivers.served_clock import ServedClock
 from metrology.errors import ThermobenchError
 from sequences.safety import describe_unsafe
 
-_RETRY_EVERY, _RETRY_FOR = 2.0, 600.0  # real seconds
+_RETRY_EVERY = 2.0  # real seconds
+_RETRY_FOR = 600.0  # real seconds
 
 
 def main(orders: str) -> None:

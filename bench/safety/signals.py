@@ -23,7 +23,8 @@ _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _CONSOLE_EVENTS = {2: "the closing of the console", 5: "a log-off", 6: "a shutdown"}
 _CONSOLE_GRACE = 4.5  # real seconds; Windows ends the process after five
 SESSION_GRACE = 28.0  # real seconds; a forced shutdown allows thirty
-_QUIET, _LONGEST_BURST = 1.0, 5.0
+_QUIET = 1.0  # real seconds with no signal, after which a burst of them is over
+_LONGEST_BURST = 5.0  # real seconds
 _INSISTENCE = 3.0
 
 

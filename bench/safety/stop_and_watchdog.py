@@ -39,8 +39,8 @@ def calm(rig: Rig) -> tuple[list[str], list[str]]:
                 with suppress(InstrumentError):
                     output.ramp_down()
             unconfirmed |= switch_off([output])
-            done = output.name not in unconfirmed
-            found.append(f"{output.name} was found on" + ", and was brought down" * done)
+            outcome = "" if output.name in unconfirmed else ", and was brought down"
+            found.append(f"{output.name} was found on{outcome}")
         elif isinstance(output, Load) and output.name in rig.identities:
             with suppress(InstrumentError):  # a source meter that is off may yet hold 0 V
                 persist(output.make_safe)

@@ -11,22 +11,26 @@ from typing import Any
 from bench.store.logfile import log
 
 WINDOW_TITLE = "thermobench"
-FIRST, LAST = 0x3FF, 0x100
+FIRST = 0x3FF
+LAST = 0x100
 """The places that a program may take in the order of a shutdown."""
 
-_DESTROY, _CLOSE, _QUERY_END_SESSION, _END_SESSION = 0x02, 0x10, 0x11, 0x16
+_WM_DESTROY = 0x02
+_WM_CLOSE = 0x10
+_WM_QUERYENDSESSION = 0x11
+_WM_ENDSESSION = 0x16
 _CREATE_SUSPENDED = 0x4
 _REASON = "thermobench is switching a bench off"
 
 
 def answer(message: int, ending: int, warn: Callable[[], None], hold: Callable[[], None]) -> bool:
     """Whether this is an end-session message. The process may be ended once the second returns."""
-    if message == _QUERY_END_SESSION:
+    if message == _WM_QUERYENDSESSION:
         warn()
-    elif message == _END_SESSION and ending:
+    elif message == _WM_ENDSESSION and ending:
         warn()  # a forced shutdown need not ask first
         hold()
-    return message in (_QUERY_END_SESSION, _END_SESSION)
+    return message in (_WM_QUERYENDSESSION, _WM_ENDSESSION)
 
 
 @contextmanager
@@ -58,7 +62,7 @@ def hearing_session_end(
         yield bool(window)
     finally:
         for handle in window:
-            ctypes.windll.user32.PostMessageW(ctypes.c_void_p(handle), _CLOSE, None, None)
+            ctypes.windll.user32.PostMessageW(ctypes.c_void_p(handle), _WM_CLOSE, None, None)
         thread.join(1.0)
 
 
@@ -98,7 +102,7 @@ def _run_window(handle: Callable[[int, int], bool], window: list[int], made: Eve
         user.SetWindowLongPtrW.argtypes = (w.HWND, ctypes.c_int, ctypes.c_void_p)
 
         def procedure(own: int, message: int, first: int, second: int) -> int:
-            if message == _DESTROY:
+            if message == _WM_DESTROY:
                 user.PostQuitMessage(0)
             if handle(message, first):
                 return 1

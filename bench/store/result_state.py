@@ -15,7 +15,9 @@ from bench.store.reader import StoreReader
 from bench.store.revisions import revision_of
 from metrology.errors import InputError
 
-RESULTS, RESULTS_TABLE, REPORT = "results.json", "results.csv", "report.html"
+RESULTS = "results.json"
+RESULTS_TABLE = "results.csv"
+REPORT = "report.html"
 
 
 class OutdatedError(InputError):

@@ -32,7 +32,7 @@ def row(effect: str | None, benches: int) -> str:
             assert q.truth is not None
             flagged = bool(each.doubts[n // per_point])
             held.setdefault(name, []).append(flagged or q.low <= q.truth <= q.high)
-            worst = max(worst, abs(q.value - q.truth) / q.u * (not flagged))
+            worst = max(worst, abs(q.value - q.truth) / q.u) if not flagged else worst
     shares = {name: sum(found) / len(found) for name, found in held.items()}
     least = min(shares, key=lambda name: shares[name])
     flagged_points = sum(bool(flags) for each in trials for flags in each.doubts)

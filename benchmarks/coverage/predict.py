@@ -59,7 +59,7 @@ def study(
     for seed in seeds:
         bench, records = drawn_bench(seed), records_of(seed)
         twin, models = BareModule(bench, seed), {}
-        for label, kept in _GRIDS[: 1 if seed % 4 else None]:
+        for label, kept in _GRIDS if seed % 4 == 0 else _GRIDS[:1]:
             steps = tuple(f"point/{each}" for each in kept.split()) or "point/"
             used = [r for r in records if r.step.startswith(steps) or "point/" not in r.step]
             results = recipe.method.analyse(Evidence(used, recipe.recipe, bench.wiring("tem"), 100))

@@ -7,7 +7,8 @@ import numpy as np
 from metrology.errors import AnalysisError
 from metrology.steady.analysis import SteadyPoints, Tolerances, analyse_steady
 
-R, ALPHA = 1.5, 0.02
+R = 1.5  # Ω
+ALPHA = 0.02  # V/K
 
 
 def log(rows, lag):

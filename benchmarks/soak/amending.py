@@ -15,7 +15,8 @@ from benchmarks.soak.stage import SIGNALS, Start, command, within
 from benchmarks.soak.verdicts import Night, judge_files, judge_store
 
 _AMENDMENTS = 3
-_ANY_TIME, _JUST_AFTER = 0.5, 0.03  # real seconds: from the start, or from the new revision
+_ANY_TIME = 0.5  # real seconds from the start
+_JUST_AFTER = 0.03  # real seconds from the new revision
 
 
 def amending_night(seed, method, blows=("SIGKILL", "SIGKILL", *SIGNALS)):

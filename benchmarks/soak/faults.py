@@ -80,7 +80,7 @@ def brief_faults(targets, draw, begins, seconds):
             kind=kind,
             channel=channel,
             at=round(begins + draw.uniform(0.01, 0.9) * seconds),
-            duration=round(duration) * (draw.random() < 0.3),
+            duration=round(duration) if draw.random() < 0.3 else 0,
         )
 
 

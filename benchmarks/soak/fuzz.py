@@ -35,7 +35,8 @@ from metrology.units import TEMPERATURE, find_column_unit, parse_quantity
 from tests.bench.tables import test_curves, test_formats, test_layouts, test_raw_tables
 from tests.support import ROOT
 
-MEMORY, HANG = 2 * 2**30, 10.0  # bytes; seconds of processor time for one input
+MEMORY = 2 * 2**30  # bytes
+HANG = 10.0  # seconds of processor time for one input
 PIECES = [
     *b"\n \n\n , ; \t | \" ' # - . ( ) [ ] { } : \\ % / * & ! \0 \xff \xc3 \r 0 1 e".split(b" "),
     *("T (K)", "S (uV/K)", "-S", "X,Y", "value", "unit", "property", "alpha", "rho", "Mean"),

@@ -191,7 +191,7 @@ class _Witness(Observer):
 
         def ended(outcome, time, note=""):
             end(outcome, time, note)
-            self._pipe.send(("done", taken * (outcome == "done")))
+            self._pipe.send(("done", taken if outcome == "done" else []))
             taken.clear()
 
         store.add, store.end = added, ended

@@ -18,7 +18,8 @@ from bench.running.measuring import Observer, start
 from bench.safety.threads import every
 from bench.store.reader import StoreReader
 
-HOURS, EVERY = 72, 12
+HOURS = 72
+EVERY = 12  # hours between two looks at the memory
 FLAT = 2e6
 RECIPE = f"""
 method: tem

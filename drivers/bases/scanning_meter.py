@@ -79,7 +79,7 @@ class ScannerSettings(MessageSettings):
         if any(0 < channel - slot <= count for slot in self.sheet.slots):
             return None
         known = ", ".join(f"{slot + 1} to {slot + count}" for slot in self.sheet.slots)
-        return f"it has no {'four-wire ' * four_wire}channel {channel}; they are {known}"
+        return f"it has no {'four-wire ' if four_wire else ''}channel {channel}; they are {known}"
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,12 @@ from metrology.arrays import Array
 from metrology.settings import Ratio, Resistance, Settings, Voltage
 
 _LIMITS = TraceLimits(rate=2000.0, readings=100_000)
-_SAMPLES, _RATE = 100, 1000.0  # of a steady reading: whole cycles of either mains
+_SAMPLES = 100  # of a steady reading: whole cycles of either mains
+_RATE = 1000.0  # S/s
 _SETTLING = 0.2e-3  # s
 _TIMING = 10e-6  # s
-_GAIN_DOUBT = 0.05  # of the amplifier: with any less current, it is at its compliance
-_OFFSET_DOUBT = 1e-3  # A
+_GAIN_TOLERANCE = 0.05  # of the amplifier: with any less current, it is at its compliance
+_OFFSET_TOLERANCE = 1e-3  # A
 
 
 class Input(Settings):
@@ -125,7 +126,7 @@ class BoardTracer(Tracer):
     def _current(self, volts: Array, accuracy: Accuracy, level: float) -> Reading:
         mean, ohms = _mean(volts, accuracy), self.settings.shunt.resistance
         amperes = mean.value / ohms
-        if abs(amperes - level) > _GAIN_DOUBT * abs(level) + _OFFSET_DOUBT:
+        if abs(amperes - level) > _GAIN_TOLERANCE * abs(level) + _OFFSET_TOLERANCE:
             raise VoltageLimitError(
                 self.name,
                 f"{amperes:.4g} A flows, not {level:.4g} A: the circuit is open, the amplifier is "

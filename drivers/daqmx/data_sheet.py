@@ -23,7 +23,8 @@ _RANGES = {
     5.0: (0.0033, 0.0009, 157e-6, 1.5e-6),
     10.0: (0.0029, 0.0009, 315e-6, 1.5e-6),
 }
-_NONLINEARITY, _QUANTISATION = 0.00346, 0.00044
+_NONLINEARITY = 0.00346  # % of the range
+_QUANTISATION = 0.00044  # % of the range
 _PERCENT_TO_LIMIT = math.sqrt(3) / 100
 
 ACCURACY = {

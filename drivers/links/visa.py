@@ -12,9 +12,11 @@ from typing import Any
 from drivers.links.settings import SerialLine
 from drivers.links.transport import UnavailableError
 
-_LONGEST_REPLY, _LONGEST_TRACE = 4096, 2**20  # bytes
+_LONGEST_REPLY = 4096  # bytes
+_LONGEST_TRACE = 2**20  # bytes
 _PART_OF_A_TRACE = re.compile(rb"[-+.\dEe ]+,[-+.,\dEe ]+\r?")
-_VISA_TIMEOUT, _VISA_UNSUPPORTED = -1073807339, -1073807257
+_VISA_TIMEOUT = -1073807339  # VISA's status codes
+_VISA_UNSUPPORTED = -1073807257
 # PyVISA shares one resource manager among all, and makes it without a lock.
 _MANAGER_LOCK = threading.Lock()
 

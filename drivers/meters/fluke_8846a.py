@@ -24,7 +24,8 @@ VOLTS = {
 }
 # In kelvin, up to 100 °C and above it: the larger of the figures on either side.
 _PT100 = {"90 d": (0.05, 0.1), "1 y": (0.08, 0.12)}
-COLDEST, HOTTEST = ZERO_CELSIUS - 100, ZERO_CELSIUS + 300
+COLDEST = ZERO_CELSIUS - 100  # K
+HOTTEST = ZERO_CELSIUS + 300  # K
 
 
 def voltage_accuracy(span: float, interval: Interval, nplc: float) -> Accuracy:

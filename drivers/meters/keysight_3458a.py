@@ -35,7 +35,8 @@ _END_ALWAYS = 2
 _ERROR_BITS = 32
 _BETWEEN_READINGS = 0.2e-3  # s
 _RECALL = 2e-3  # s to send one reading from memory as text
-_BURST_GAIN, _BURST_OFFSET = 1e-4, 1e-5  # the latter of the range; no autozero, short apertures
+_BURST_GAIN = 1e-4  # relative; a burst has no autozero, and short apertures
+_BURST_OFFSET = 1e-5  # of the range
 
 
 def accuracy(function: str, span: float, nplc: float) -> Accuracy:

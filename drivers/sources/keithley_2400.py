@@ -25,7 +25,8 @@ _SETTINGS = {
     1e-1: (0.066, 20e-6),
     1.0: (0.27, 900e-6),
 }
-_OVER_RANGE, _AT_A_LIMIT = 1 << 0, 1 << 3 | 1 << 4 | 1 << 16
+_OVER_RANGE = 1 << 0  # bits of a reading's status word
+_AT_A_LIMIT = 1 << 3 | 1 << 4 | 1 << 16
 _OVERHEAD = 0.8e-3  # s at each point of a sweep
 _HIGHEST_OF_2401 = 21.0  # V
 

@@ -16,9 +16,10 @@ from metrology.arrays import Array
 from metrology.settings import Duration
 
 # Seconds.
-_START_DOUBT = 0.03  # a meter may begin this long after it was told to
+_START_LATENCY = 0.03  # a meter may begin this long after it was told to
 _SPARE = 0.3  # of readings, for the commands between the levels
-_SETTLING_OF_SOURCE, _SETTLING_OF_SUPPLY = 1e-3, 50e-3
+_SETTLING_OF_SOURCE = 1e-3
+_SETTLING_OF_SUPPLY = 50e-3
 
 _EDGE_READINGS = 3
 _CLEAR_JUMP = 8.0  # times the usual change from one reading to the next
@@ -106,7 +107,7 @@ class SourceAndMeter(Tracer):
             self.set_current(steady)  # the first takes longest
             self._meter.start_burst(count, rate)
             start = self.clock.now()
-            self.clock.sleep(_START_DOUBT + _EDGE_READINGS / rate)
+            self.clock.sleep(_START_LATENCY + _EDGE_READINGS / rate)
             steps = [self._hold(amperes, seconds, start) for amperes, seconds in levels]
             end = self.clock.now() - start
             self._require_on()
@@ -118,7 +119,7 @@ class SourceAndMeter(Tracer):
             volts, accuracy, aperture = self._meter.fetch_burst()
         times = np.arange(count) / rate + aperture / 2
         found, limits = zip(*(self._find(s, times, volts, aperture) for s in steps), strict=True)
-        kept = (times > found[0]) & (times + aperture / 2 < end - _START_DOUBT)
+        kept = (times > found[0]) & (times + aperture / 2 < end - _START_LATENCY)
         if not (times[kept] > found[-1]).any():
             raise ReadingError(self.name, "the source took too long; make the levels longer")
         return Trace(
@@ -157,11 +158,11 @@ class SourceAndMeter(Tracer):
         interval = float(times[1] - times[0])
         between, jumps = times[1:] - interval / 2, np.diff(volts) * np.sign(step.change)
         middle = (step.sent + step.confirmed) / 2
-        doubt = (step.confirmed - step.sent) / 2 + _START_DOUBT
-        near = np.abs(between - middle) <= doubt + interval
+        leeway = (step.confirmed - step.sent) / 2 + _START_LATENCY
+        near = np.abs(between - middle) <= leeway + interval
         largest = int(np.argmax(np.where(near, jumps, -np.inf)))
         if not near.any() or jumps[largest] <= _CLEAR_JUMP * np.median(np.abs(jumps)):
-            return middle, doubt  # as across a short
+            return middle, leeway  # as across a short
         # A reading that straddles the step splits the jump, in the ratio of the times.
         edge = slice(max(0, largest - 1), largest + 2)
         found = np.average(between[edge], weights=np.maximum(jumps[edge], 0.0))

@@ -9,7 +9,9 @@ from metrology.units import ZERO_CELSIUS
 # Tenths of a degree, the unit and the status. No manual shows a negative value.
 _VALUE = r"(\d{4}|-\d{3,4})([CF])(\d)"
 _RESOLUTION = 0.1
-_RUN, _STANDBY, _INPUT_BEYOND_LIMITS = "1", "2", "6"
+_RUN = "1"  # the status in a reply
+_STANDBY = "2"
+_INPUT_BEYOND_LIMITS = "6"
 _SENSOR_FAULTS = {"3": "it has no probe", "5": "its temperature is beyond its limits"}
 
 

@@ -6,7 +6,9 @@ from drivers.links.settings import SerialLine
 from drivers.thermostats.lakeshore_336 import LakeShore335Settings, LakeShore336
 
 _PLAIN_PID = 1
-_MANUAL, _LOOP = "2", "3"  # the modes in which the analog output may drive a heater
+# The modes in which the analog output may drive a heater.
+_MANUAL = "2"
+_LOOP = "3"
 _ANALOG_VOLTS = 10.0
 
 

@@ -18,9 +18,11 @@ from metrology.settings import TemperatureDifference
 from metrology.units import ZERO_CELSIUS
 
 _RANGES = {"low": 1, "medium": 2, "high": 3}
-_CLOSED_LOOP, _OPEN_LOOP = 1, 3
+_CLOSED_LOOP = 1  # modes of an output
+_OPEN_LOOP = 3
 _ZERO_OF_UNIT = {"1": 0.0, "2": ZERO_CELSIUS}
-_SECOND_OUTPUT_VOLTS, _SECOND_OUTPUT_AMPERES = 35.0, 0.7  # of the weaker, the 335
+_SECOND_OUTPUT_VOLTS = 35.0  # of the weaker model, the 335
+_SECOND_OUTPUT_AMPERES = 0.7
 _RESOLUTION = 0.01  # it keeps five digits or more
 _BAD_READINGS = {
     128: "is beyond its range, as with an open lead",

@@ -12,7 +12,8 @@ from metrology.accuracy import Accuracy
 from metrology.settings import Current, Resistance
 
 _LEAST_FULL_SCALE = 0.1  # A
-_GAIN, _OFFSET_SHARE = 0.05, 0.01  # it measures nothing, and its maker promises little
+_GAIN = 0.05  # relative; it measures nothing, and its maker promises little
+_OFFSET_SHARE = 0.01  # of full scale
 
 
 class LakeShoreHeaterSettings(InstrumentSettings):

@@ -9,7 +9,8 @@ from metrology.units import ZERO_CELSIUS
 
 _DECIMAL = r"[-+]?\d{1,3}(?:\.(\d{1,3}))?"
 _SWITCHING = 5.0  # seconds before it acknowledges a start or a stop
-_COLDEST, _HOTTEST = -100.0, 300.0
+_COLDEST = -100.0  # °C
+_HOTTEST = 300.0  # °C
 _WRITTEN_TO = 0.01
 
 
@@ -44,7 +45,7 @@ class PolyScienceBath(MessageThermostat):
         self._require_celsius()
         degrees = round(kelvin - ZERO_CELSIUS, 2)
         width = 6 if self.settings.zero_pad else 1
-        command = f"SS{'-' * (degrees < 0)}{abs(degrees):0{width}.2f}"
+        command = f"SS{'-' if degrees < 0 else ''}{abs(degrees):0{width}.2f}"
         if self._accepts(command):
             self.confirm_set_point(kelvin)
             self._order("SO1", _SWITCHING)

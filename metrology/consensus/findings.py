@@ -62,8 +62,7 @@ def _laboratories_apart(labs: Laboratories, by_lab: list[Bias]) -> Iterator[str]
             "Further from the reference value than their stated uncertainties allow (|E_n| > 1): "
             f"{listing(f'{each.label} (bias {100 * each.relative:+.1f} %)' for each in rest)}. "
             "The reference value's uncertainty includes that disagreement."
-            + few
-            * (len(by_lab) < FEWEST_TO_SET_ASIDE)
+            + (few if len(by_lab) < FEWEST_TO_SET_ASIDE else "")
         )
 
 
@@ -84,15 +83,16 @@ def _curves_differ(labs: Laboratories, by_lab: list[Bias]) -> Iterator[str]:
     points = {name: sum(len(s.curve.seebeck) for s in sets) for name, sets in labs.sets.items()}
     most = max(points, key=points.__getitem__)
     share = points[most] / sum(points.values())
-    holds = f", and {most} holds {100 * share:.0f} % of them"
+    dominates = 1 > share > max(1.5 / len(points), 0.3)
+    holds = f", and {most} holds {100 * share:.0f} % of them" if dominates else ""
     far = max(by_lab, key=lambda each: abs(each.relative))
-    furthest = f" {far.label} has the largest bias, {100 * far.relative:+.1f} %."
+    furthest = ""
+    if len(by_lab) > 2 and not labs.outliers.named and abs(far.relative) > _LEAST_GAP:
+        furthest = f" {far.label} has the largest bias, {100 * far.relative:+.1f} %."
     yield (
         f"The pooled fit differs from the reference value by up to {100 * gap[worst] / size:.1f} % "
         f"(at {labs.grid[worst]:.4g} K). Quote the reference value: the pooled fit weighs all "
-        f"points alike{holds * (1 > share > max(1.5 / len(points), 0.3))}."
-        + furthest
-        * (len(by_lab) > 2 and not labs.outliers.named and abs(far.relative) > _LEAST_GAP)
+        f"points alike{holds}.{furthest}"
     )
 
 
@@ -113,9 +113,9 @@ def _unlinked(consensus: Consensus) -> Iterator[str]:
 
 def _misfits(consensus: Consensus) -> Iterator[str]:
     fit = consensus.fit
-    beyond = fit.low < MADE_FOR[0] or fit.high > MADE_FOR[1]
-    advice = beyond * f"Both bases were made for {MADE_FOR[0]:g} to {MADE_FOR[1]:g} K. "
-    advice += "Look for wild points, or try the other basis or a narrower range."
+    advice = "Look for wild points, or try the other basis or a narrower range."
+    if fit.low < MADE_FOR[0] or fit.high > MADE_FOR[1]:
+        advice = f"Both bases were made for {MADE_FOR[0]:g} to {MADE_FOR[1]:g} K. {advice}"
     where, misfit = consensus.worst_misfit()
     if misfit > _POOLED_MISFIT:
         yield (
@@ -132,7 +132,7 @@ def _misfits(consensus: Consensus) -> Iterator[str]:
 def _thin_ranges(consensus: Consensus) -> str:
     ends = np.unique([(each.fit.low, each.fit.high) for each in consensus.sets])
     if len(ends) == 1:
-        return f"{ends[0]:.4g} K" * (len(consensus.sets) < FEWEST_CURVES)
+        return f"{ends[0]:.4g} K" if len(consensus.sets) < FEWEST_CURVES else ""
     thin = consensus.count((ends[1:] + ends[:-1]) / 2) < FEWEST_CURVES
     edges = ends[np.flatnonzero(np.diff(thin, prepend=False, append=False))]
     return listing(f"{low:.4g} to {high:.4g} K" for low, high in edges.reshape(-1, 2))

@@ -27,8 +27,9 @@ def study_results(study: Study, at: Sequence[float] = ()) -> Results:
         covered = group.consensus.count(wanted) > 0
         results.points += _points(group, wanted[covered], several=len(study.groups) > 1)
         if not covered.all():
+            curve = f"curve of {group.name}" if group.name else "curve"
             results.warnings.append(
-                f"No curve {f'of {group.name} ' * bool(group.name)}was measured at "
+                f"No {curve} was measured at "
                 f"{listing(f'{t:g}' for t in wanted[~covered])} K, and none is extrapolated."
             )
     if not results.points:

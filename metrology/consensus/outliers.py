@@ -10,7 +10,8 @@ from metrology.consensus.combining import median
 from metrology.uncertainty import coverage_factor
 
 FEWEST_TO_SET_ASIDE = 5
-_TO_NAME, _TO_SET_ASIDE = 0.05, 0.02  # significance; each false alarm costs the interval coverage
+_TO_NAME = 0.05  # significance at which a laboratory is named as outlying
+_TO_SET_ASIDE = 0.02  # stricter, since each false alarm costs the interval coverage
 _OF_A_HALF = 0.5  # of those, as there are two halves
 _SMALLEST_OUTLIER = 0.01
 _OWN_UNCERTAINTIES = 3

@@ -12,7 +12,8 @@ _UNIT_RATIO = 30  # half way, in decades, to a wrong prefix
 _LARGEST = {False: 5e-3, True: 2.0}  # V/K, of a material and of a module
 _SMALLEST = 2e-9
 _HOTTEST = 3500.0
-_JUMP, _NOISE = 0.15, 3e-6  # a step between neighbours: as a share, and in V/K
+_JUMP = 0.15  # a step between neighbours, as a share of S
+_NOISE = 3e-6  # V/K; a smaller step is never a jump
 
 
 def screen(curves: Sequence[Curve]) -> Iterator[str]:

@@ -3,8 +3,12 @@
 from metrology.errors import OutOfRangeError
 from metrology.units import ZERO_CELSIUS
 
-_R0, _A, _B, _C = 100.0, 3.9083e-3, -5.775e-7, -4.183e-12
-_LOWEST, _HIGHEST = -200.0, 850.0
+_R0 = 100.0  # Ω at 0 °C
+_A = 3.9083e-3  # /°C
+_B = -5.775e-7  # /°C²
+_C = -4.183e-12  # /°C⁴, below 0 °C only
+_LOWEST = -200.0  # °C
+_HIGHEST = 850.0  # °C
 _ROUNDING = 1e-9
 HIGHEST = ZERO_CELSIUS + _HIGHEST
 

@@ -15,7 +15,9 @@ from metrology.arrays import Array, Numeric
 from metrology.uncertainty.problem import Problem, Values
 from metrology.uncertainty.watch import deciding_trials
 
-_OF_REACH, _OF_MOVE = 1e-3, 1e-6  # an iteration may stop later for a block than for one trial
+# An iterative model may stop later for a block than for one trial, so the two may differ by:
+_OF_REACH = 1e-3  # this share of how far the errors move the output
+_OF_MOVE = 1e-6  # and this share of the trial's distance from the estimate
 _COMPANIONS = 11  # ordinary trials beside the two corners
 _MOST_DECIDING = 32
 

@@ -26,7 +26,8 @@ from metrology.uncertainty.statements import (
 )
 from metrology.uncertainty.tails import runaway_variance
 
-FEWEST_TRIALS, MOST_TRIALS = 100, 10_000_000
+FEWEST_TRIALS = 100
+MOST_TRIALS = 10_000_000
 _BUDGET_TRIALS = 2000
 _WIDEST = 1e150
 _MOST_CELLS = 250_000_000  # trials times outputs: 2 GB

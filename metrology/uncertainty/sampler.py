@@ -18,7 +18,8 @@ _BLOCK = 20 * 2**10  # larger blocks leave the cache; smaller ones spend their t
 _BLOCK_CELLS = 2**20  # variates held at once
 _MOST_THREADS = 8
 _LONG_RECORD = 32  # variates of one error; with fewer, threads mostly wait for the interpreter
-_TRIALS_A_CHECK, _MOST_CHECKS = 400, 24  # in the first block; each later one has one check
+_TRIALS_A_CHECK = 400  # in the first block; each later block has one check
+_MOST_CHECKS = 24
 
 
 class Sampler:

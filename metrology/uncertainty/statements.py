@@ -14,8 +14,10 @@ from metrology.uncertainty.student import coverage_factor
 _CLOSURE_LIMIT = 0.05
 _SOBOL_FACTOR = 10  # Sobol indices have no linear model to take out their sampling error
 _RUNAWAY = 0.05  # of the variance that the interval implies
-_FEWEST_CARRIERS, _MOST_KURTOSIS = 50, 30
-_INFLATED, _CONTRADICTS = 1.25, 2.0  # u over the u that the interval implies
+_FEWEST_CARRIERS = 50  # trials that must share the variance, for u to be steady
+_MOST_KURTOSIS = 30  # with few trials, this share of them is enough: one in thirty
+_INFLATED = 1.25  # u over the u that the interval implies
+_CONTRADICTS = 2.0  # the same ratio
 
 _NOT_LINEAR = (
     "The model is not linear over the range of its errors: this u and interval need trials."

@@ -14,7 +14,10 @@ from metrology.fits.line import LineSums
 from metrology.uncertainty.inputs import Input, Term, as_input, faulty
 
 _KURTOSIS = {"normal": 3.0, "rectangular": 1.8, "triangular": 2.4, "arcsine": 1.5}
-_XX, _XY, _YY = 2, 3, 4
+# The places of Σx², Σxy and Σy² among the five sums.
+_XX = 2
+_XY = 3
+_YY = 4
 # Where the sums count as normal; the tests compare with sample-by-sample draws at these limits.
 _FEWEST_SAMPLES = 50
 _LARGEST_SHARE = 0.15  # of one sample in the variance of the slope or the mean

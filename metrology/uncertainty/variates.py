@@ -9,7 +9,8 @@ import numpy as np
 from metrology.arrays import Array
 from metrology.uncertainty.inputs import Term
 
-_ROOT_3, _ROOT_6 = math.sqrt(3), math.sqrt(6)
+_ROOT_3 = math.sqrt(3)  # half-width of a rectangular distribution with u = 1
+_ROOT_6 = math.sqrt(6)  # and of a triangular one
 _FEWEST_PAIRED = 2000  # below it the calls cost more than they save
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from metrology.arrays import Array, Numeric
 
 RUNGS = 24
-_SETTLED, _ROUGHEST = 1e-6, 0.02  # relative differences of three slopes
+_SETTLED = 1e-6  # relative difference of three slopes, below which they count as equal
+_ROUGHEST = 0.02  # relative; above it the model is not straight over the step
 _FINEST_TREAD = 1e-13  # of the input's scale: a few hundred times the spacing of doubles there
 _NEGLIGIBLE = 0.1  # of the change over the input's uncertainty
 

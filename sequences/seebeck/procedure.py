@@ -134,10 +134,10 @@ class SeebeckProcedure(Procedure):
         except StepError as error:
             if not (self._rig.source and self._rig.leads_to):
                 raise
-            doubt = (
+            advice = (
                 f"{self._rig.source.name} serves twice: are its leads on the {self._rig.leads_to}?"
             )
-            raise StepError(f"{str(error).rstrip('.')}. {doubt}") from error
+            raise StepError(f"{str(error).rstrip('.')}. {advice}") from error
 
     def _measure_at(self, target: float | None, session: Session) -> None:
         rig, gradient = self._rig, self._gradient

@@ -47,8 +47,8 @@ class ThermopileRig:
             elif abs(levels[level] - kelvin) <= _DISAGREEMENT:
                 yield Finding(bath.name, "ok", f"{detail}, {celsius(levels[level])} by its probe")
             else:
-                doubt = f"but {celsius(levels[level])} by its probe: is that in this bath?"
-                yield Finding(bath.name, "warn", f"{detail}, {doubt}")
+                mismatch = f"but {celsius(levels[level])} by its probe: is that in this bath?"
+                yield Finding(bath.name, "warn", f"{detail}, {mismatch}")
         if self.wiring.one_probe:
             detail = f"{celsius(levels['probe'])}; someone must move the probe at every step"
             yield Finding(self.thermometers[0].name, "warn", detail)

@@ -10,7 +10,10 @@ from sim.seebeck.settings import SeebeckPlantSettings
 from sim.seebeck.surroundings import probe_conductance, surface_conductance
 
 _CELLS = 16
-HOT_BLOCK, COLD_BLOCK, HOT_PROBE, COLD_PROBE = range(_CELLS + 1, _CELLS + 5)
+HOT_BLOCK = _CELLS + 1
+COLD_BLOCK = _CELLS + 2
+HOT_PROBE = _CELLS + 3
+COLD_PROBE = _CELLS + 4
 _NODES = np.eye(_CELLS + 5)
 _BAR_EMISSIVITY = 0.3
 _MODES = np.arange(24)  # across the bar, in each direction

@@ -13,11 +13,21 @@ from sim.twins.daqmx.faults import ShortRead
 
 Reply: TypeAlias = dict[str, Any]
 
-_DIFFERENTIAL, _DEFAULT_WIRING = 10106, -1
-_FINITE, _SECONDS, _LOW, _BY_CHANNEL = 10178, 10364, 10214, 0
-_COMMIT, _UNRESERVE, _ABORT = 3, 5, 6
+# NI-DAQmx's own codes: values first, and then attributes.
+_DIFFERENTIAL = 10106
+_DEFAULT_WIRING = -1
+_FINITE = 10178
+_SECONDS = 10364
+_LOW = 10214
+_BY_CHANNEL = 0
+_COMMIT = 3
+_UNRESERVE = 5
+_ABORT = 6
 _RESET_TIMER = 0
-_RATE, _CONVERT_RATE, _DELAY, _DELAY_UNITS = 0x1344, 0x1848, 0x1317, 0x1304
+_RATE = 0x1344
+_CONVERT_RATE = 0x1848
+_DELAY = 0x1317
+_DELAY_UNITS = 0x1304
 
 
 def _attribute(request: Any, known: Mapping[int, Any]) -> Reply:

@@ -16,7 +16,8 @@ from drivers.daqmx.transport import (
 )
 from sim.twins.daqmx.board import Board
 
-_MUST_BE_NEW, _MUST_EXIST = 1, 2
+_MUST_BE_NEW = 1  # values of a request's initialization_behavior
+_MUST_EXIST = 2
 _DEFAULT_CONVERT_RATE = 1 / 11e-6
 
 

@@ -9,7 +9,11 @@ from sim.serve.clock import LabClock
 from sim.serve.listener import chunks
 from sim.twins.bases.modbus import ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusTwin
 
-_READ_BIT, _READ, _WRITE_BIT, _WRITE_WORD, _WRITE = 2, 3, 5, 6, 16
+_READ_BIT = 2  # Modbus function codes
+_READ = 3
+_WRITE_BIT = 5
+_WRITE_WORD = 6
+_WRITE = 16
 _BIT_SET = 0xFF00
 _MOST_REGISTERS = 125
 

@@ -32,7 +32,10 @@ _BEST_CONTACT = 1e-6
 _UNEVEN = 0.3  # by which one joint, or one side's loss, may differ from the usual
 _SHEET_SHARE = 0.9  # of the glass's tolerance is common to both pieces
 _PIECE_SHARE = 0.1
-_SEEBECK, _OHMS, _CONDUCTANCE = range(3)  # the rows of a table of links
+# The rows of a table of links.
+_SEEBECK = 0
+_OHMS = 1
+_CONDUCTANCE = 2
 
 
 class StackNetwork:

@@ -142,7 +142,9 @@ def _micro(quantity: Quantity) -> str:
 def _equation(calibration: Calibration) -> str:
     first, *rest = (1e6 * c for c in calibration.coefficients)
     powers = ("", "²", "³", "⁴", "⁵")
-    terms = "".join(f" {'−+'[c >= 0]} {abs(c):.5g}·x{powers[n]}" for n, c in enumerate(rest))
+    terms = "".join(
+        f" {'+' if c >= 0 else '−'} {abs(c):.5g}·x{powers[n]}" for n, c in enumerate(rest)
+    )
     low, high = (celsius(kelvin, 2) for kelvin in calibration.mean_range)
     return (
         f"S = ({first:.3f}{terms}) µV/K, with x = (T − {calibration.centre:.3f} K)/K, "

@@ -17,7 +17,8 @@ from metrology.results import Point, Results
 MISSING = "[not given]"
 DRAFT = "DRAFT: not a valid certificate"
 SIMULATED = "SIMULATED: nothing here was measured on hardware"
-REVISION, CHECKSUM = "Revision of the run", "SHA-256 of the records"
+REVISION = "Revision of the run"
+CHECKSUM = "SHA-256 of the records"
 UNCERTAINTY = (
     "Each result is stated as value ± U. The expanded uncertainty U is the standard uncertainty "
     "times the coverage factor k, and was evaluated by the GUM (JCGM 100 and 101). k follows from "
@@ -55,7 +56,8 @@ class Certificate:
     @property
     def marks(self) -> list[str]:
         """For every page."""
-        return [DRAFT] * self.draft + [SIMULATED] * self.about.simulated
+        marks = {DRAFT: self.draft, SIMULATED: self.about.simulated}
+        return [mark for mark, applies in marks.items() if applies]
 
     @property
     def conformity(self) -> str:

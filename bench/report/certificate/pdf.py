@@ -27,7 +27,9 @@ def render_pdf(certificate: Certificate) -> bytes:
     # PDF/A refuses a character that no font has. The PC's fonts are searched only for such a one.
     # A draft goes ahead even so, with a box in its place.
     attempts: list[tuple[bool, Any]] = [(True, _ARCHIVAL), (False, _ARCHIVAL)]
-    for own_fonts_only, standard in attempts + [(False, [])] * certificate.draft:
+    if certificate.draft:
+        attempts.append((False, []))
+    for own_fonts_only, standard in attempts:
         try:
             pdf: bytes = typst.compile(
                 template,
@@ -39,7 +41,7 @@ def render_pdf(certificate: Certificate) -> bytes:
             cause = str(error)
         else:
             return pdf
-    hint = "; install a font that has it, or spell the text otherwise" * ("font" in cause)
+    hint = "; install a font that has it, or use another character" if "font" in cause else ""
     raise InputError(f"the certificate cannot be set: {cause}{hint}")
 
 

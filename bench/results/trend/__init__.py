@@ -20,7 +20,8 @@ from metrology.outputs import Flag
 from metrology.results import Point, Results
 from metrology.rounding import format_quantity
 
-_FEWEST, _ENOUGH = 3, 20  # runs in a baseline
+_FEWEST = 3  # runs in a baseline
+_ENOUGH = 20  # runs; a default baseline takes no more
 _DAY = 86_400.0  # s
 
 FLAGS = {
@@ -89,7 +90,7 @@ def trend_of(folders: Sequence[Path], asked: Asked) -> Trend:
         "shewhart": _outside(values, baseline.shewhart_limits()),
         "ewma": _outside(baseline.ewma(values), baseline.ewma_limits()),
     }
-    results = Results(warnings=[*found.left_out, *_doubts(found, baseline)])
+    results = Results(warnings=[*found.left_out, *_warnings(found, baseline)])
     for number, sample in enumerate(samples):
         flags = [name for name in FLAGS if outside[name][number]]
         told = {"date": sample.date.isoformat(), "varying_u": sample.varying_u}
@@ -135,15 +136,15 @@ def _outside(values: Array, limits: tuple[float, float]) -> NDArray[np.bool_]:
     return (values < limits[0]) | (values > limits[1])
 
 
-def _doubts(found: Series, baseline: Baseline) -> list[str]:
-    doubts = []
+def _warnings(found: Series, baseline: Baseline) -> list[str]:
+    warnings = []
     if len({sample.run.device for sample in found.samples}) > 1:
-        doubts.append("These are runs of several devices. To watch one, give --device.")
+        warnings.append("These are runs of several devices. To watch one, give --device.")
     if len({sample.run.simulated for sample in found.samples}) > 1:
-        doubts.append("Some of these runs are simulations, and some are not.")
+        warnings.append("Some of these runs are simulations, and some are not.")
     if not baseline.sigma:
-        doubts.append("The baseline's values are all the same, so its limits mean nothing.")
-    return doubts
+        warnings.append("The baseline's values are all the same, so its limits mean nothing.")
+    return warnings
 
 
 def _verdict(found: Series, results: Results, baseline: Baseline) -> str:

@@ -7,7 +7,8 @@ from sim.twins.bases.message import MessageTwin
 from sim.twins.bases.thermostat import ThermostatTwin
 
 _FACTORY_SET_POINT = 20.0
-_PANEL_CYCLE, _BUSY_REPLY = 1.0, 0.1
+_PANEL_CYCLE = 1.0  # s until a new setting is shown
+_BUSY_REPLY = 0.1  # s
 
 
 class BathTwin(ThermostatTwin, MessageTwin):

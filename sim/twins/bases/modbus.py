@@ -10,7 +10,9 @@ from drivers.links.register_map import RegisterMap
 from sim.twins.bases.linked import LinkedTwin
 
 T = TypeVar("T")
-ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
+ILLEGAL_FUNCTION = 1  # Modbus exception codes
+ILLEGAL_ADDRESS = 2
+ILLEGAL_VALUE = 3
 
 
 class ModbusTwin(LinkedTwin):

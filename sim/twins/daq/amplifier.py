@@ -9,7 +9,8 @@ from drivers.daq.amplifier import AmplifierSettings
 from metrology.arrays import Array
 from sim.world import Twin, World
 
-_GAIN_TOLERANCE, _OFFSET_LIMIT = 0.01, 2e-4
+_GAIN_TOLERANCE = 0.01  # relative
+_OFFSET_LIMIT = 2e-4  # A
 _ON = 2e-3  # A; less is the offset, not a commanded current
 
 

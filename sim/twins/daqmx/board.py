@@ -33,7 +33,8 @@ T = TypeVar("T")
 
 _SLICE = 0.25
 """Seconds for which a waiting call sleeps before it looks whether it was aborted."""
-_SELF_CALIBRATION_SECONDS, _SELF_CALIBRATION_VOLTS = 5.0, 1.0
+_SELF_CALIBRATION_SECONDS = 5.0
+_SELF_CALIBRATION_VOLTS = 1.0
 
 
 class Board:

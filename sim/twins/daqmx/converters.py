@@ -16,7 +16,8 @@ _CELL = 16
 """Codes that share one entry in a table of errors: too few for the steps to show."""
 _CELLS = 2 * _HALF // _CELL
 _KNOTS = 9
-_OUTPUT_GAIN, _OUTPUT_OFFSET = 63e-6, 33e-6
+_OUTPUT_GAIN = 63e-6  # relative
+_OUTPUT_OFFSET = 33e-6  # V
 _GAIN_DRIFT = 13e-6
 _OFFSET_DRIFT = {10: 21e-6, 5: 21e-6, 2: 24e-6, 1: 27e-6, 0.5: 34e-6, 0.2: 55e-6, 0.1: 90e-6}
 """Limits for each kelvin since self-calibration: of the reading, and of each range."""

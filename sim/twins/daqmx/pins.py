@@ -11,7 +11,8 @@ from sim.terminals import Terminals, Waveform
 from sim.twins.daqmx.converters import OutputConverter
 from sim.world import World
 
-_ROOM, _SELF_HEATING = 296.15, 12.0
+_ROOM = 296.15  # K
+_SELF_HEATING = 12.0  # K by which the board is warmer than the room
 
 
 class NothingWired:

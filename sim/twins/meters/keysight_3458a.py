@@ -167,7 +167,7 @@ class Keysight3458ATwin(MessageTwin):
         if self.strikes("overload") or span is None:
             return f"{math.copysign(1e38, true): .9E}"
         limits = accuracy(self._function, span, self._nplc)
-        null = 1e-3 * span * (self._state["MATH"] == "NULL")
+        null = 1e-3 * span if self._state["MATH"] == "NULL" else 0.0
         return f"{self._meter.read(self._function, true, limits) - null: .9E}"
 
 

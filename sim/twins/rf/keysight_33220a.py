@@ -10,7 +10,8 @@ from sim.world import World
 _SOURCE = 50.0  # Ω
 _AMPLITUDE_ACCURACY = 0.01
 _PER_RMS = {"VRMS": 1.0, "VPP": 2 * math.sqrt(2)}
-_LOWEST, _HIGHEST = 0.01 / _PER_RMS["VPP"], 10 / _PER_RMS["VPP"]
+_LOWEST = 0.01 / _PER_RMS["VPP"]  # V rms
+_HIGHEST = 10 / _PER_RMS["VPP"]  # V rms
 
 
 class Keysight33220ATwin(GeneratorTwin):

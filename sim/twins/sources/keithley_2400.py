@@ -13,7 +13,8 @@ _MISSING = 9.91e37
 _AT_RANGE_LIMIT = 1 << 16
 _TICKS = 1024  # of its time stamps, in a second
 # Seconds at each point of a sweep.
-_OVERHEAD, _FOR_THE_DISPLAY = 0.8e-3, 5e-3
+_OVERHEAD = 0.8e-3
+_FOR_THE_DISPLAY = 5e-3
 
 
 class Keithley2400Twin(SourceMeterTwin):

@@ -70,7 +70,7 @@ class Keithley6220Twin(DcSourceTwin):
     @command("STATus:MEASurement:CONDition?")
     def _tell_condition(self) -> str:
         self.sync()
-        return str(_AT_LIMIT * self.at_limit(1))
+        return str(_AT_LIMIT if self.at_limit(1) else 0)
 
 
 class Keithley6221Twin(Keithley6220Twin):

@@ -4,7 +4,8 @@ import re
 
 from sim.twins.bases.bath import BathTwin
 
-_COLDEST, _HOTTEST = -20.0, 170.0
+_COLDEST = -20.0  # °C
+_HOTTEST = 170.0  # °C
 
 
 class BrookfieldBathTwin(BathTwin):

@@ -3,7 +3,9 @@
 from sim.twins.bases.scpi import ScpiError, command, require_legal, within
 from sim.twins.thermostats.lakeshore_336 import LakeShore336Twin
 
-_OFF, _MANUAL, _LOOP = 0, 2, 3
+_OFF = 0  # modes of the analog output
+_MANUAL = 2
+_LOOP = 3
 _ANALOG_VOLTS = 10.0
 
 

@@ -20,8 +20,10 @@ from sim.twins.bases.scpi import ScpiError, ScpiTwin, command, require_legal, wi
 from sim.twins.bases.thermostat import ThermostatTwin
 from sim.world import World
 
-_CLOSED_LOOP, _OPEN_LOOP = 1, 3
-_KELVIN, _CELSIUS = 1, 2
+_CLOSED_LOOP = 1  # modes of an output
+_OPEN_LOOP = 3
+_KELVIN = 1  # codes of an input's unit
+_CELSIUS = 2
 _SENSOR_OVER_RANGE = 128
 _READING = 0.01
 _HOTTEST = 1500.0
@@ -120,7 +122,7 @@ class LakeShore336Twin(ThermostatTwin, ScpiTwin):
         return self.loops[int(output)]
 
     def _zero(self, loop: Loop) -> float:
-        return ZERO_CELSIUS * (self.units[self.names[loop.input - 1]] == _CELSIUS)
+        return ZERO_CELSIUS if self.units[self.names[loop.input - 1]] == _CELSIUS else 0.0
 
     def _kelvin(self, name: str) -> float:
         require_legal(name in self.units)
@@ -152,7 +154,7 @@ class LakeShore336Twin(ThermostatTwin, ScpiTwin):
     def _tell_status(self, name: str) -> str:
         broken = name in self._broken or not 0 < self._kelvin(name) < _HOTTEST
         self._broken -= {name}
-        return f"{_SENSOR_OVER_RANGE * broken:03d}"
+        return f"{_SENSOR_OVER_RANGE if broken else 0:03d}"
 
     @command("INTYPE?")
     def _tell_input(self, name: str) -> str:

@@ -10,7 +10,8 @@ from sim.twins.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusTwin
 from sim.world import World
 
 _FACTORY_SET_POINT = 23.0
-_COLDEST, _HOTTEST = -80.0, 200.0
+_COLDEST = -80.0  # °C
+_HOTTEST = 200.0  # °C
 
 
 class ModbusChamberTwin(ModbusTwin):

@@ -11,18 +11,40 @@ from sim.twins.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VA
 from sim.twins.bases.thermostat import ThermostatTwin
 from sim.world import World
 
-_CYCLE, _EXCHANGE = 0.25, 0.02
+_CYCLE = 0.25  # s until a new set point is read back
+_EXCHANGE = 0.02  # s for a request and its reply
 _ENDURANCE = 100_000
 
-_MEASURED, _SET_POINT, _MANUAL_OUTPUT, _OUTPUT, _WORKING_SET_POINT = 1, 2, 3, 4, 5
-_CHOICE, _SET_POINTS, _REMOTE_SET_POINT, _RAMP, _STATUS = 15, (24, 25), 26, 35, 75
-_MANUAL, _REMOTE, _UNITS, _DECIMALS = 273, 276, 516, 525
-_ALARM_1, _IN_MANUAL, _BROKEN_SENSOR = 1, 16, 32
-_HOLDING_OUTPUT = 350
+# The Eurotherm's registers.
+_MEASURED = 1
+_SET_POINT = 2
+_MANUAL_OUTPUT = 3
+_OUTPUT = 4
+_WORKING_SET_POINT = 5
+_CHOICE = 15
+_SET_POINTS = (24, 25)
+_REMOTE_SET_POINT = 26
+_RAMP = 35
+_STATUS = 75
+_MANUAL = 273
+_REMOTE = 276
+_UNITS = 516
+_DECIMALS = 525
+_ALARM_1 = 1  # bits of the status word
+_IN_MANUAL = 16
+_BROKEN_SENSOR = 32
+_HOLDING_OUTPUT = 350  # its output in automatic mode
 
-_OMEGA_MEASURED, _OMEGA_SET_POINT, _METHOD, _OMEGA_OUTPUT = 0x1000, 0x1001, 0x1005, 0x1012
-_WRITABLE, _IN_CELSIUS, _RUNNING = 0x0810, 0x0811, 0x0814  # bits
-_PID, _PROGRAMME = 0, 3
+# The Omega's registers.
+_OMEGA_MEASURED = 0x1000
+_OMEGA_SET_POINT = 0x1001
+_METHOD = 0x1005
+_OMEGA_OUTPUT = 0x1012
+_WRITABLE = 0x0810  # addresses of bits
+_IN_CELSIUS = 0x0811
+_RUNNING = 0x0814
+_PID = 0  # control methods
+_PROGRAMME = 3
 _NO_SENSOR = 0x8003
 _PROGRAMMES_END = 900.0  # K
 
@@ -120,7 +142,7 @@ class Eurotherm3200Twin(ModbusControllerTwin):
             _SET_POINT: before if self.world.clock.now() < until else self._wanted() & 0xFFFF,
             _OUTPUT: self.words[_MANUAL_OUTPUT] if manual else _HOLDING_OUTPUT,
             _WORKING_SET_POINT: round(self._working()) & 0xFFFF,
-            _STATUS: _IN_MANUAL * manual,
+            _STATUS: _IN_MANUAL if manual else 0,
             _DECIMALS: self.decimals,
         }
 
@@ -128,7 +150,8 @@ class Eurotherm3200Twin(ModbusControllerTwin):
         self.world.clock.sleep(_EXCHANGE)
         words = super().read(address, count)
         if address == _STATUS:
-            words[0] |= _ALARM_1 * self.strikes("alarm") | _BROKEN_SENSOR * self.strikes("overload")
+            words[0] |= _ALARM_1 if self.strikes("alarm") else 0
+            words[0] |= _BROKEN_SENSOR if self.strikes("overload") else 0
         return words
 
     def write(self, address: int, words: Sequence[int]) -> None:

@@ -4,7 +4,8 @@ import re
 
 from sim.twins.bases.bath import BathTwin
 
-_COLDEST, _HOTTEST = -45.0, 200.0
+_COLDEST = -45.0  # °C
+_HOTTEST = 200.0  # °C
 _SWITCHING = 4.0
 _BROKEN_SENSOR = 999.99
 
