@@ -19,21 +19,21 @@ class InterlockError(ThermobenchError):
         self.kind = kind
 
 
-class Request(BaseException):
+class StepInterrupt(BaseException):
     """Unwinds a step on request. Not an Exception, so that no handler in a step can swallow it."""
 
 
-class StopRequest(Request):
+class StopRequest(StepInterrupt):
     """The operator or the system wants the run to end. The argument says who."""
 
 
-class PauseRequest(Request):
+class PauseRequest(StepInterrupt):
     """The operator wants the run on hold."""
 
 
-class RedoRequest(Request):
+class RedoRequest(StepInterrupt):
     """What the step has measured so far cannot be trusted. The argument says why."""
 
 
-class SkipRequest(Request):
+class SkipRequest(StepInterrupt):
     """The operator wants this step left out."""

@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from bench.files.document import Document, KeyPath
-from bench.files.doubts import about_quantity, lost_to_comment
 from bench.files.ranges import MOST_VALUES, expand, items_of, range_in
+from bench.files.slips import about_quantity, lost_to_comment
 from metrology.errors import InputError
 from metrology.settings import FACTOR, PATH, kind_of
 

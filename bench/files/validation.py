@@ -6,7 +6,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from bench.files.document import Document, KeyPath
-from bench.files.doubts import warn_of_sections
+from bench.files.slips import warn_of_sections
 from bench.files.tidying import Tidier, nearest, unknown_key
 from metrology.errors import InputError
 from metrology.settings import SettingError

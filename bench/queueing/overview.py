@@ -18,7 +18,7 @@ FAILURES = ("failed", "not started", "not analysed", "unreadable")
 
 
 @dataclass(frozen=True)
-class Standing:
+class QueuedRunState:
     state: str
     """An item's outcome, or `running` or `unreadable`."""
     reason: str = ""
@@ -28,7 +28,7 @@ class Standing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row(Standing):
+class Row(QueuedRunState):
     id: str
     name: str
     device: str
@@ -44,7 +44,7 @@ class Overview:
     """Reads a run again only when its files have changed."""
 
     def __init__(self) -> None:
-        self._known: dict[Path, tuple[list[int], Standing]] = {}
+        self._known: dict[Path, tuple[list[int], QueuedRunState]] = {}
 
     def rows(self, ledger: Ledger) -> list[Row]:
         standings = [self._standing(ledger, index) for index in range(len(ledger.items))]
@@ -65,15 +65,19 @@ class Overview:
             for index, item in enumerate(ledger.items)
         ]
 
-    def _standing(self, ledger: Ledger, index: int) -> Standing:
+    def _standing(self, ledger: Ledger, index: int) -> QueuedRunState:
         item, folder = ledger.items[index], ledger.run_folder(index)
-        told = Standing(item.outcome, item.reason)
+        told = QueuedRunState(item.outcome, item.reason)
         if item.outcome == "waiting":
-            return Standing("waiting", FILE_DIFFERS if file_differs(item) else "")
+            return QueuedRunState("waiting", FILE_DIFFERS if file_differs(item) else "")
         if not holds_run(folder):
             if item.outcome == "begun":
-                return Standing("running" if ledger.running else "not started")
-            return told if item.outcome in FAILURES else Standing("unreadable", "its run is gone")
+                return QueuedRunState("running" if ledger.running else "not started")
+            return (
+                told
+                if item.outcome in FAILURES
+                else QueuedRunState("unreadable", "its run is gone")
+            )
         stamps = _times_of_change(folder)
         if folder not in self._known or self._known[folder][0] != stamps:
             self._known[folder] = stamps, _read(folder)
@@ -95,16 +99,18 @@ def _times_of_change(folder: Path) -> list[int]:
     return times
 
 
-def _read(folder: Path) -> Standing:
+def _read(folder: Path) -> QueuedRunState:
     try:
         with StoreReader.open(folder) as store:
             if store.status() == "running":
-                return Standing("running")
+                return QueuedRunState("running")
             about = about_stored(store, revision_of(store))
     except ThermobenchError as error:
-        return Standing("unreadable", str(error))
+        return QueuedRunState("unreadable", str(error))
     if not (stored := stored_results(folder, about)):
-        return Standing(about.status, about.reason)
+        return QueuedRunState(about.status, about.reason)
     about, results = stored
     has_report = (folder / REPORT).is_file()
-    return Standing(about.status, about.reason, results.verdict, len(results.warnings), has_report)
+    return QueuedRunState(
+        about.status, about.reason, results.verdict, len(results.warnings), has_report
+    )

@@ -83,7 +83,7 @@ class ScannerSettings(MessageSettings):
 
 
 @dataclass(frozen=True)
-class Input:
+class MeterInput:
     """What is to be measured, and where. No channel means the front terminals."""
 
     function: Function
@@ -102,15 +102,15 @@ class ScanningMeter(ScpiInstrument, Scanner, Voltmeter, Ohmmeter, Thermometer):
 
     def __init__(self, name: str, settings: ScannerSettings, ports: Ports) -> None:
         super().__init__(name, settings, ports)
-        self._prepared: dict[int | None, Input] = {}
-        self._routed: Input | None = None
+        self._prepared: dict[int | None, MeterInput] = {}
+        self._routed: MeterInput | None = None
 
     @abstractmethod
-    def prepare(self, wanted: Input) -> None:
+    def prepare(self, wanted: MeterInput) -> None:
         """Before an input's first reading: check and set what the meter then remembers."""
 
     @abstractmethod
-    def route(self, wanted: Input, last: Input | None) -> list[str]:
+    def route(self, wanted: MeterInput, last: MeterInput | None) -> list[str]:
         """The commands after which `READ?` reads this input instead of the last one."""
 
     def restore(self) -> None:
@@ -129,28 +129,28 @@ class ScanningMeter(ScpiInstrument, Scanner, Voltmeter, Ohmmeter, Thermometer):
             raise SetupError(self.name, cause)
 
     def read_channel_voltage(self, channel: int) -> Reading:
-        return self._read(Input("VOLT:DC", self.settings.voltage_range, channel))
+        return self._read(MeterInput("VOLT:DC", self.settings.voltage_range, channel))
 
     def read_channel_resistance(self, channel: int) -> Reading:
-        return self._read(Input("FRES", self.settings.resistance_range, channel))
+        return self._read(MeterInput("FRES", self.settings.resistance_range, channel))
 
     def read_voltage(self) -> Reading:
-        return self._read(Input("VOLT:DC", self.settings.voltage_range, self.settings.channel))
+        return self._read(MeterInput("VOLT:DC", self.settings.voltage_range, self.settings.channel))
 
     def read_resistance(self) -> Reading:
-        return self._read(Input("FRES", self.settings.resistance_range, self.settings.channel))
+        return self._read(MeterInput("FRES", self.settings.resistance_range, self.settings.channel))
 
     def read_temperature(self) -> Reading:
-        ohms = self._read(Input("FRES", PT100_RANGE, self.settings.channel))
+        ohms = self._read(MeterInput("FRES", PT100_RANGE, self.settings.channel))
         return as_temperature(self.name, ohms)
 
-    def require_terminals(self, at_front: bool, wanted: Input) -> None:
+    def require_terminals(self, at_front: bool, wanted: MeterInput) -> None:
         """With the button in the wrong place it would read the other terminals, without a word."""
         if at_front != (wanted.channel is None):
             side = "rear" if at_front else "front"
             raise SetupError(self.name, f"set the button for its terminals to {side}")
 
-    def _read(self, wanted: Input) -> Reading:
+    def _read(self, wanted: MeterInput) -> Reading:
         if wanted.channel is not None:
             self.check_channel(wanted.channel, wanted.function == "FRES")
         work = _SWITCHING + 3 * self.settings.nplc / SLOWEST_MAINS
@@ -163,7 +163,7 @@ class ScanningMeter(ScpiInstrument, Scanner, Voltmeter, Ohmmeter, Thermometer):
             where = "" if wanted.channel is None else f"channel {wanted.channel}: "
             raise type(error)(self.name, where + error.cause) from error
 
-    def _select(self, wanted: Input) -> None:
+    def _select(self, wanted: MeterInput) -> None:
         last, self._routed = self._routed, None
         if self._prepared.get(wanted.channel) != wanted:
             self._prepared.pop(wanted.channel, None)
@@ -175,7 +175,7 @@ class ScanningMeter(ScpiInstrument, Scanner, Voltmeter, Ohmmeter, Thermometer):
                 self.link.write(command)
         self._routed = wanted
 
-    def _accuracy(self, wanted: Input) -> Accuracy:
+    def _accuracy(self, wanted: MeterInput) -> Accuracy:
         s = self.settings
         meter = s.sheet.accuracy(wanted.function, wanted.span, s.nplc)
         if wanted.channel is None:

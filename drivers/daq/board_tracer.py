@@ -22,12 +22,12 @@ _GAIN_TOLERANCE = 0.05  # of the amplifier: with any less current, it is at its 
 _OFFSET_TOLERANCE = 1e-3  # A
 
 
-class Input(Settings):
+class BoardInput(Settings):
     input: str = Field(pattern="^ai[0-7]$")
     range: Voltage
 
 
-class Shunt(Input):
+class Shunt(BoardInput):
     resistance: Resistance = Field(gt=0)
     tolerance: Ratio = Field(ge=0)
 
@@ -35,7 +35,7 @@ class Shunt(Input):
 class BoardTracerSettings(InstrumentSettings):
     daq: str = "daq"
     amplifier: str = "amplifier"
-    load: Input
+    load: BoardInput
     shunt: Shunt
 
     def depends_on(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from drivers.daqmx.diagnosis import explain_warning
 from drivers.daqmx.inputs import Inputs
 from drivers.daqmx.output import AnalogOutput
 from drivers.daqmx.scan_plan import check_range
-from drivers.daqmx.session import Session
+from drivers.daqmx.session import BoardSession
 from drivers.daqmx.transport import LOADING_SECONDS, SELF_CALIBRATION_SECONDS, Daqmx, DaqmxError
 from drivers.errors import SetupError
 from drivers.instrument import Identity, InstrumentSettings, Ports
@@ -62,7 +62,7 @@ class NiUsb6361(Digitiser):
 
     def __init__(self, name: str, settings: NiUsb6361Settings, ports: Ports) -> None:
         super().__init__(name, settings, ports)
-        self._session = Session(
+        self._session = BoardSession(
             name,
             settings.device,
             settings.grpc or "",

@@ -11,7 +11,7 @@ import numpy as np
 from drivers.clock import Clock
 from drivers.daqmx.data_sheet import ACCURACY, OUTPUT_RANGE
 from drivers.daqmx.scan_plan import check_coerced, plan_scan
-from drivers.daqmx.session import Session
+from drivers.daqmx.session import BoardSession
 from drivers.daqmx.transport import InputTask
 from drivers.errors import ReadingError, SetupError
 from drivers.roles import AnalogInput, Scan
@@ -47,7 +47,9 @@ class Plan:
 class Inputs:
     """Scans are finite, so never stale, and committed, so that each start is cheap."""
 
-    def __init__(self, session: Session, clock: Clock, convert_rate: float, timeout: float) -> None:
+    def __init__(
+        self, session: BoardSession, clock: Clock, convert_rate: float, timeout: float
+    ) -> None:
         self._session = session
         self._clock = clock
         self._convert_rate = convert_rate

@@ -21,9 +21,9 @@ from drivers.daqmx.transport import (
     LOADING_SECONDS,
     RESET_SECONDS,
     SELF_CALIBRATION_SECONDS,
+    BoardIdentity,
     Code,
     DaqmxError,
-    Device,
     InputTask,
     Task,
     WatchdogTask,
@@ -67,8 +67,8 @@ class NidaqmxTransport:
         if self._connection() is None:
             self._call(lambda: self._system().driver_version, LOADING_SECONDS)
 
-    def describe(self) -> Device:
-        def describe() -> Device:
+    def describe(self) -> BoardIdentity:
+        def describe() -> BoardIdentity:
             system = self._system()
             # Any name is accepted as a device, and fails only later.
             names = system.devices.device_names
@@ -76,7 +76,7 @@ class NidaqmxTransport:
                 raise DaqmxError(Code.NO_SUCH_DEVICE, f"found: {', '.join(names) or 'none'}")
             board = system.devices[self._device]
             version = ".".join(map(str, system.driver_version))
-            return Device(board.product_type, board.serial_num, version, board.is_simulated)
+            return BoardIdentity(board.product_type, board.serial_num, version, board.is_simulated)
 
         return self._call(describe, self._loading)
 

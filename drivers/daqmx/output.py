@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from drivers.clock import Clock
 from drivers.daqmx.data_sheet import OUTPUT_RANGE
 from drivers.daqmx.inputs import Inputs, impatiently
-from drivers.daqmx.session import Session
+from drivers.daqmx.session import BoardSession
 from drivers.daqmx.transport import Code, DaqmxError, LevelTask, LineTask, WaveformTask
 from drivers.daqmx.watchdog import Watchdog
 from drivers.errors import InstrumentError, LinkError, SetupError
@@ -24,7 +24,7 @@ class AnalogOutput:
 
     def __init__(
         self,
-        session: Session,
+        session: BoardSession,
         inputs: Inputs,
         clock: Clock,
         timeout: float,

@@ -6,11 +6,11 @@ from functools import cached_property
 from types import TracebackType
 
 from drivers.daqmx.diagnosis import diagnose
-from drivers.daqmx.transport import Code, Daqmx, DaqmxError, Device, Task
+from drivers.daqmx.transport import BoardIdentity, Code, Daqmx, DaqmxError, Task
 from drivers.errors import SetupError
 
 
-class Session:
+class BoardSession:
     """`with session as link` translates errors, and distrusts every task after one.
 
     Task names are the same in every process. A gRPC server keeps a dead client's tasks, and
@@ -64,7 +64,7 @@ class Session:
             self.resets += 1
         self.distrust()
 
-    def identify(self) -> Device:
+    def identify(self) -> BoardIdentity:
         try:
             found = self.link.describe()
         except DaqmxError as error:

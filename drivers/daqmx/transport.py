@@ -61,7 +61,7 @@ class DaqmxError(Exception):
 
 
 @dataclass(frozen=True)
-class Device:
+class BoardIdentity:
     product_type: str
     serial: int
     driver_version: str
@@ -123,7 +123,7 @@ class Daqmx(Protocol):
     def load(self) -> None:
         """Load NI's library, or the gRPC client, without a word to any board or server."""
 
-    def describe(self) -> Device: ...
+    def describe(self) -> BoardIdentity: ...
 
     def temperature(self) -> float | None:
         """The board's own, in kelvin. None if it cannot tell."""

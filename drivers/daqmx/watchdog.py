@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from drivers.daqmx.data_sheet import LONGEST_WATCHDOG
 from drivers.daqmx.diagnosis import BOARD_LOST, TASK_GONE
-from drivers.daqmx.session import Session
+from drivers.daqmx.session import BoardSession
 from drivers.daqmx.transport import Code, DaqmxError, WatchdogTask
 from drivers.errors import SetupError
 
@@ -14,7 +14,7 @@ from drivers.errors import SetupError
 class Watchdog:
     """Shares no lock with scans or outputs, so that feeding waits for neither."""
 
-    def __init__(self, session: Session, line: str) -> None:
+    def __init__(self, session: BoardSession, line: str) -> None:
         self._session = session
         self._line = line
         self._name = session.task_name(f"watchdog-{line}")

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from drivers.bases.scanning_meter import DataSheet, Input, ScannerSettings, ScanningMeter
+from drivers.bases.scanning_meter import DataSheet, MeterInput, ScannerSettings, ScanningMeter
 
 
 class Keithley2700Settings(ScannerSettings):
@@ -39,10 +39,10 @@ class Keithley2700(ScanningMeter):
     reset = ("*RST", ":INIT:CONT OFF", ":FORM:ELEM READ")
     release = (":ROUT:OPEN:ALL",)
 
-    def prepare(self, wanted: Input) -> None:
+    def prepare(self, wanted: MeterInput) -> None:
         self.require_terminals(self.query_flag(":SYST:FRSW?"), wanted)
 
-    def route(self, wanted: Input, last: Input | None) -> list[str]:
+    def route(self, wanted: MeterInput, last: MeterInput | None) -> list[str]:
         commands, function = [], wanted.function
         if last is None or (last.function, last.span) != (function, wanted.span):
             # Opened first, or the ohmmeter's current would go through the last channel.

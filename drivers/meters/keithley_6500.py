@@ -6,7 +6,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from drivers.bases.keithley_touchscreen import KeithleyTouchscreen
-from drivers.bases.scanning_meter import DataSheet, Input, ScannerSettings, ScanningMeter
+from drivers.bases.scanning_meter import DataSheet, MeterInput, ScannerSettings, ScanningMeter
 from drivers.bases.tracing import refuse_overload
 from drivers.errors import ReadingError, SetupError
 from drivers.roles import FastVoltmeter, TraceLimits
@@ -51,7 +51,7 @@ class KeithleyDaq6510(KeithleyTouchscreen, ScanningMeter):
     reset = ("*RST",)
     release = (":ROUT:OPEN:ALL",)
 
-    def prepare(self, wanted: Input) -> None:
+    def prepare(self, wanted: MeterInput) -> None:
         terminals = self.link.query_match(":ROUT:TERM?", "FRON|REAR")[0]
         self.require_terminals(terminals == "FRON", wanted)
         function = wanted.function
@@ -64,7 +64,7 @@ class KeithleyDaq6510(KeithleyTouchscreen, ScanningMeter):
         where = "" if wanted.channel is None else f",(@{wanted.channel})"
         self.send(*(command + where for command in commands))
 
-    def route(self, wanted: Input, last: Input | None) -> list[str]:
+    def route(self, wanted: MeterInput, last: MeterInput | None) -> list[str]:
         return [] if wanted.channel is None else [f":ROUT:CLOS (@{wanted.channel})"]
 
 
@@ -85,7 +85,7 @@ class KeithleyDmm6500(KeithleyDaq6510, FastVoltmeter):
             raise SetupError(self.name, f"at this rate a trace lasts at most {longest:.0f} s")
         with self.session():
             self.restore_later()
-            self.prepare(Input("VOLT:DC", span, None))
+            self.prepare(MeterInput("VOLT:DC", span, None))
             self.send(
                 ":DIG:FUNC 'VOLT'",
                 f":DIG:VOLT:RANG {span:g}",

@@ -1,6 +1,6 @@
 """HP, Agilent or Keysight 34970A and 34972A, with the internal meter and a multiplexer card."""
 
-from drivers.bases.scanning_meter import DataSheet, Input, ScannerSettings, ScanningMeter
+from drivers.bases.scanning_meter import DataSheet, MeterInput, ScannerSettings, ScanningMeter
 from drivers.errors import SetupError
 
 
@@ -33,7 +33,7 @@ class Keysight34970A(ScanningMeter):
         if not self.query_flag("INST:DMM?"):
             raise SetupError(self.name, "its internal meter is disabled or not fitted")
 
-    def prepare(self, wanted: Input) -> None:
+    def prepare(self, wanted: MeterInput) -> None:
         function, channel = wanted.function, f"(@{wanted.channel})"
         self.send(
             f"CONF:{function} {wanted.span:g},{channel}",  # first, since it resets the rest
@@ -44,5 +44,5 @@ class Keysight34970A(ScanningMeter):
             "TRIG:COUN 1",
         )
 
-    def route(self, wanted: Input, last: Input | None) -> list[str]:
+    def route(self, wanted: MeterInput, last: MeterInput | None) -> list[str]:
         return [f"ROUT:SCAN (@{wanted.channel})"]

@@ -9,7 +9,7 @@ import numpy as np
 from metrology.errors import AnalysisError
 from metrology.microcalorimeter import life
 from metrology.microcalorimeter.assumptions import Assumptions, Way
-from metrology.microcalorimeter.cycles import Cycle, Run
+from metrology.microcalorimeter.cycles import Cycle, FittedStretches
 from metrology.microcalorimeter.drift import Repeatability, repeatability_of
 from metrology.microcalorimeter.estimators import NAMES, efficiency
 from metrology.microcalorimeter.flags import FLAGS
@@ -51,7 +51,8 @@ class Calorimetry:
         left_out = {*self._cold, *self._cold.values()}
         self._sound = [s for s in stretches if s not in left_out]
         self.runs = {
-            o: Run([s for s in self._sound if s.origin == o], assumptions) for o in ORIGINS
+            o: FittedStretches([s for s in self._sound if s.origin == o], assumptions)
+            for o in ORIGINS
         }
 
     @cached_property

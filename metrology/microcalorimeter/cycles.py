@@ -51,7 +51,7 @@ class Cycle:
         return self.hf.stretch.load
 
 
-class Run:
+class FittedStretches:
     """The stretches of one origin, each fitted once."""
 
     def __init__(self, stretches: Sequence[Stretch], assumptions: Assumptions) -> None:

@@ -16,8 +16,8 @@ from metrology.settings import Settings
 from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.calibration import (
     HIGHEST_ORDER,
-    Calibration,
     Node,
+    PileCalibration,
     choose_order,
     fit_sensitivity,
 )
@@ -27,7 +27,7 @@ from metrology.thermopile.flags import FLAGS
 from metrology.thermopile.offset import offset_voltage
 from metrology.thermopile.optimum import AS_DESCRIBED, ErrorModel
 from metrology.thermopile.point import Scatter, average, pooled_scatter, quantities
-from metrology.thermopile.readings import STAGES, Reading, readings_of, wiring_fault
+from metrology.thermopile.readings import STAGES, PileReading, readings_of, wiring_fault
 from metrology.units import celsius
 
 USUAL_SPAN = 10.0  # K
@@ -92,13 +92,13 @@ def analyse(
     return results
 
 
-def _repeats(records: Sequence[Record]) -> list[list[Reading]]:
+def _repeats(records: Sequence[Record]) -> list[list[PileReading]]:
     """Of each sensitivity step, by rising temperature."""
     groups = [readings_of(step, "sensitivity") for step in by_step(records).values()]
     return sorted(filter(None, groups), key=lambda group: group[0].t_a + group[0].t_b)
 
 
-def _require_positive(reading: Reading) -> None:
+def _require_positive(reading: PileReading) -> None:
     """The span may be too small for `wiring_fault`."""
     if reading.voltage * reading.difference <= 0:
         raise AnalysisError(
@@ -108,7 +108,7 @@ def _require_positive(reading: Reading) -> None:
 
 
 def _point(
-    repeats: Sequence[Reading],
+    repeats: Sequence[PileReading],
     scatter: Scatter,
     curve: Curve,
     apparatus: Apparatus,
@@ -144,7 +144,7 @@ def _point(
 
 def _calibration(
     results: Results, model: ErrorModel, order: int | None, meant: Sequence[float]
-) -> Calibration:
+) -> PileCalibration:
     # A table may hold one mean at several spans: the best of them stands for it.
     nodes: list[Node] = []
     for point in sorted(results.points, key=lambda p: p.quantities["sensitivity"].extra["limit"]):
@@ -166,7 +166,7 @@ def _calibration(
     if order is None:
         order = choose_order(means - centre, values)
     covered = [*means, *(kelvin for kelvin in meant if np.abs(means - kelvin).min() <= _NEAR)]
-    return Calibration(
+    return PileCalibration(
         nodes=tuple(nodes),
         centre=centre,
         coefficients=tuple(fit_sensitivity(means - centre, values, order)),
@@ -176,7 +176,7 @@ def _calibration(
     )
 
 
-def _tabulate(calibration: Calibration, difference: float) -> dict[str, Any]:
+def _tabulate(calibration: PileCalibration, difference: float) -> dict[str, Any]:
     """E_ΔT where it is largest."""
     means = np.array([node.t_mean for node in calibration.nodes])
     sensitivity = calibration.sensitivity(means)

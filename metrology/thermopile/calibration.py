@@ -68,7 +68,7 @@ class JointCurve(Settings):
         return Quantity(value, "K", u, value - reach, value + reach)
 
 
-class Calibration(Settings):
+class PileCalibration(Settings):
     """All that using the thermopile takes, in SI. It is stored with the results."""
 
     nodes: tuple[Node, ...] = Field(min_length=1)

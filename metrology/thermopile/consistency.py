@@ -13,7 +13,7 @@ from metrology.errors import AnalysisError
 from metrology.results import Results
 from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.joint import JointFit
-from metrology.thermopile.readings import CHANNELS, Reading
+from metrology.thermopile.readings import CHANNELS, PileReading
 
 _STRAIN = 20.0  # chance gives about 3; two probes at opposite limits in every respect give 18
 _LEAST_SCATTER = 0.005  # K that any two stirred baths are allowed
@@ -59,7 +59,7 @@ class Verdict:
                 )
 
 
-def judge(readings: Sequence[Reading], apparatus: Apparatus, order: int) -> Verdict:
+def judge(readings: Sequence[PileReading], apparatus: Apparatus, order: int) -> Verdict:
     stops = _stops(readings)
     try:
         fit = JointFit(stops, apparatus, order)
@@ -89,7 +89,7 @@ def judge(readings: Sequence[Reading], apparatus: Apparatus, order: int) -> Verd
     return Verdict(apparatus, cause=cause)
 
 
-def _drift(fit: JointFit, stops: Sequence[Reading]) -> str:
+def _drift(fit: JointFit, stops: Sequence[PileReading]) -> str:
     """The baths move steadily, so a steady drift passes for a slope with little scatter left."""
     time, volts = np.array([(stop.time, stop.voltage) for stop in stops]).T
     # One that begins at the very end looks like a single spoilt stop.
@@ -121,9 +121,9 @@ def _complaint(fit: JointFit, apparatus: Apparatus) -> str:
     return ""
 
 
-def _stops(readings: Sequence[Reading]) -> list[Reading]:
+def _stops(readings: Sequence[PileReading]) -> list[PileReading]:
     """A table's step may hold repeats with the ends exchanged; they are stops of their own."""
-    groups: list[list[Reading]] = []
+    groups: list[list[PileReading]] = []
     for r in readings:
         alike = (g for g in groups if g[0].step == r.step and abs(g[0].t_a - r.t_a) <= _SAME)
         if group := next(alike, None):

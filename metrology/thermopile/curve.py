@@ -8,7 +8,7 @@ import numpy as np
 from metrology.arrays import Array, Numeric
 from metrology.errors import AnalysisError
 from metrology.fits import LinearFit, fit_linear
-from metrology.thermopile.readings import Reading
+from metrology.thermopile.readings import PileReading
 
 _DISTINCT = 0.5  # K
 
@@ -20,7 +20,7 @@ class Curve:
     fit: LinearFit
     low: float
     high: float
-    readings: Sequence[Reading]
+    readings: Sequence[PileReading]
 
     @property
     def order(self) -> int:
@@ -54,7 +54,7 @@ def fewest_points(order: int) -> int:
     return order + 2
 
 
-def fit_curve(readings: Sequence[Reading], order: int) -> Curve:
+def fit_curve(readings: Sequence[PileReading], order: int) -> Curve:
     differences = np.sort([r.difference for r in readings])
     count = int(np.sum(np.diff(differences) >= _DISTINCT)) + bool(readings)
     if count < fewest_points(order):

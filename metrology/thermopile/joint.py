@@ -16,7 +16,7 @@ from metrology.results import Quantity
 from metrology.sensors.thermocouple import thermocouple
 from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.calibration import JointCurve
-from metrology.thermopile.readings import Reading
+from metrology.thermopile.readings import PileReading
 from metrology.uncertainty import coverage_factor
 from metrology.units import ZERO_CELSIUS
 
@@ -38,7 +38,7 @@ class Term:
 class JointFit:
     """`stops` holds the mean of each step's records: its repeats share the baths' state."""
 
-    def __init__(self, stops: Sequence[Reading], apparatus: Apparatus, order: int) -> None:
+    def __init__(self, stops: Sequence[PileReading], apparatus: Apparatus, order: int) -> None:
         self._apparatus, self._order, self._law = apparatus, order, thermocouple(apparatus.type)
         t_a, t_b, volts = np.array([(r.t_a, r.t_b, r.voltage) for r in stops]).T
         self._low, self._high = min(*t_a, *t_b), max(*t_a, *t_b)
@@ -106,7 +106,9 @@ class JointFit:
         self.strain = float(np.sum(self._estimates[self._order + 1 :] ** 2))
         """The lasting errors that the fit needs, squared and added, in standard uncertainties."""
 
-    def _lasting_errors(self, meters: Reading, t_a: Array, t_b: Array, volts: Array) -> list[Term]:
+    def _lasting_errors(
+        self, meters: PileReading, t_a: Array, t_b: Array, volts: Array
+    ) -> list[Term]:
         apparatus = self._apparatus
         shared: dict[tuple[str, int], Term] = {}
         terms = [Term("voltmeter", meters.voltmeter.gain, volts)]

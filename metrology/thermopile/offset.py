@@ -7,11 +7,11 @@ from statistics import fmean
 from metrology.results import Quantity
 from metrology.thermopile.optimum import ErrorModel
 from metrology.thermopile.point import measured
-from metrology.thermopile.readings import Reading
+from metrology.thermopile.readings import PileReading
 from metrology.uncertainty import evaluate
 
 
-def offset_voltage(readings: Sequence[Reading], model: ErrorModel, trials: int) -> Quantity:
+def offset_voltage(readings: Sequence[PileReading], model: ErrorModel, trials: int) -> Quantity:
     """What the measured difference does not explain. `limit` is what the meters' errors can."""
     means = {n: fmean(getattr(r, n) for r in readings) for n in ("t_a", "t_b", "voltage")}
     mean = replace(readings[0], t_a=means["t_a"], t_b=means["t_b"], voltage=means["voltage"])

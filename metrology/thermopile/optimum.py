@@ -8,7 +8,7 @@ import numpy as np
 from metrology.arrays import Array, Numeric
 from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.curve import Curve
-from metrology.thermopile.readings import SMALLEST_SPAN, BathLimits, Reading
+from metrology.thermopile.readings import SMALLEST_SPAN, BathLimits, PileReading
 from metrology.uncertainty import coverage_factor
 
 AS_DESCRIBED = 0.05
@@ -19,7 +19,7 @@ _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
-class Limits:
+class SensitivityLimits:
     """In V/K, for each span."""
 
     spans: Array
@@ -57,22 +57,24 @@ def allows(limits: BathLimits, t_a: float, t_b: float) -> bool:
 class ErrorModel:
     curve: Curve
     apparatus: Apparatus
-    meters: Reading
+    meters: PileReading
     """Any reading with the meters' accuracies and the baths' limits."""
 
-    def limits(self, mean: float, spans: Array) -> Limits:
+    def limits(self, mean: float, spans: Array) -> SensitivityLimits:
         """For spans that rise in small steps from near zero."""
         error, u = self.curve.linearisation(mean, spans)
         # The terms can cancel by chance, and U‴ can be small by chance. Neither counts as a gain.
         bound = np.abs(error) + coverage_factor(self.curve.fit.dof) * u
-        return Limits(spans, self._measurement(mean, spans), np.maximum.accumulate(bound))
+        return SensitivityLimits(
+            spans, self._measurement(mean, spans), np.maximum.accumulate(bound)
+        )
 
     def at(self, mean: float, span: float) -> tuple[float, float]:
         """E_m and E_lin."""
         limits = self.limits(mean, np.linspace(0, span, 101)[1:])
         return float(limits.measurement[-1]), float(limits.linearisation[-1])
 
-    def _within_curve(self, mean: float) -> Limits:
+    def _within_curve(self, mean: float) -> SensitivityLimits:
         widest = 2 * min(self.curve.high - mean, mean - self.curve.low)
         count = max(0, int(widest / _GRID + _ROUNDING))
         return self.limits(mean, np.linspace(_GRID, _GRID * count, count))

@@ -11,7 +11,7 @@ from metrology.arrays import Numeric
 from metrology.results import Quantity
 from metrology.thermopile.apparatus import Apparatus
 from metrology.thermopile.curve import Curve
-from metrology.thermopile.readings import Reading
+from metrology.thermopile.readings import PileReading
 from metrology.uncertainty import Input, evaluate, normal, rectangular, type_b
 from metrology.units import ZERO_CELSIUS
 
@@ -26,7 +26,7 @@ class Scatter:
     dof: int
 
 
-def average(repeats: Sequence[Reading]) -> Reading:
+def average(repeats: Sequence[PileReading]) -> PileReading:
     """With the ends' roles as in the first repeat, should a table exchange them."""
     first = repeats[0]
     alike = [
@@ -39,7 +39,7 @@ def average(repeats: Sequence[Reading]) -> Reading:
     return replace(first, t_a=t_a, t_b=t_b, voltage=voltage)
 
 
-def pooled_scatter(groups: Sequence[Sequence[Reading]]) -> Scatter:
+def pooled_scatter(groups: Sequence[Sequence[PileReading]]) -> Scatter:
     """Over all mean temperatures: the baths are the same, and four repeats alone say little."""
     squares = 0.0
     for repeats in groups:
@@ -50,7 +50,7 @@ def pooled_scatter(groups: Sequence[Sequence[Reading]]) -> Scatter:
     return Scatter(math.sqrt(squares / dof) if dof else 0.0, dof)
 
 
-def measured(reading: Reading, apparatus: Apparatus) -> dict[str, Input]:
+def measured(reading: PileReading, apparatus: Apparatus) -> dict[str, Input]:
     """The three readings with their lasting errors. One probe in both baths has one of each."""
     inputs = {"voltage": type_b(reading.voltage, reading.voltmeter, source="voltmeter")}
     for name, end, kelvin, meter in (
@@ -81,7 +81,11 @@ def _model(
 
 
 def quantities(
-    repeats: Sequence[Reading], scatter: Scatter, curve: Curve, apparatus: Apparatus, trials: int
+    repeats: Sequence[PileReading],
+    scatter: Scatter,
+    curve: Curve,
+    apparatus: Apparatus,
+    trials: int,
 ) -> dict[str, Quantity]:
     """Both sensitivities estimate dU/dT at the mean, so the plain one's u holds its bias."""
     mean = average(repeats)

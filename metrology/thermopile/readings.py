@@ -23,7 +23,7 @@ BathLimits = Sequence[Sequence[float]]
 
 
 @dataclass(frozen=True)
-class Reading:
+class PileReading:
     """The means of one record."""
 
     step: str
@@ -44,18 +44,20 @@ class Reading:
         return self.t_a - self.t_b
 
 
-def readings_of(records: Iterable[Record], *stages: str) -> list[Reading]:
+def readings_of(records: Iterable[Record], *stages: str) -> list[PileReading]:
     return [_reduce(record) for record in of_kind(records, *stages)]
 
 
-def _reduce(record: Record) -> Reading:
+def _reduce(record: Record) -> PileReading:
     t_a, t_b, voltage = (float(record.columns[name].mean()) for name in CHANNELS)
     a, b, voltmeter = (Accuracy(**record.meta["accuracy"][name]) for name in CHANNELS)
     targets, limits = record.meta.get("targets", (t_a, t_b)), record.meta["bath_limits"]
-    return Reading(record.step, t_a, t_b, voltage, a, b, voltmeter, targets, limits, record.time)
+    return PileReading(
+        record.step, t_a, t_b, voltage, a, b, voltmeter, targets, limits, record.time
+    )
 
 
-def wiring_fault(readings: Sequence[Reading], apparatus: Apparatus) -> str | None:
+def wiring_fault(readings: Sequence[PileReading], apparatus: Apparatus) -> str | None:
     """Why these voltages are not those of a sound thermopile, wired the right way round."""
     telling = [r for r in readings if abs(r.difference) >= SMALLEST_SPAN]
     if not telling:
@@ -63,7 +65,7 @@ def wiring_fault(readings: Sequence[Reading], apparatus: Apparatus) -> str | Non
     shares = [r.voltage / apparatus.standard_voltage(r.t_a, r.t_b) for r in telling]
     usual = median(shares)
 
-    def found(reading: Reading) -> str:
+    def found(reading: PileReading) -> str:
         standard = apparatus.standard_voltage(reading.t_a, reading.t_b)
         return (
             f"with end A at {celsius(reading.t_a)} and end B at {celsius(reading.t_b)} it gives "

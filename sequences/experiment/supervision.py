@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from threading import Event, Thread
 
 from drivers.plugins import lab_line
-from sequences.errors import InterlockError, ProcedureError, Request, StopRequest
+from sequences.errors import InterlockError, ProcedureError, StepInterrupt, StopRequest
 from sequences.session import Session
 
 # Real seconds.
@@ -19,7 +19,7 @@ _TO_NOTICE_A_STOP = 1.0
 _TO_UNWIND = 0.5
 
 
-class _Abandoned(Request):
+class _Abandoned(StepInterrupt):
     """Raised inside the method's code, at its next line, once the run has gone on without it."""
 
 
@@ -52,7 +52,7 @@ class Supervisor:
             raise _Abandoned
         try:
             yield
-        except (InterlockError, Request) as ending:
+        except (InterlockError, StepInterrupt) as ending:
             self._ending = ending
             raise _Abandoned from None
 

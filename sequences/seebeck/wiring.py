@@ -110,7 +110,7 @@ class Stage(Settings):
         return self
 
 
-class SampleCurrent(Settings):
+class CurrentWiring(Settings):
     """A positive current enters at the hot end."""
 
     source: Annotated[str, Plays(DcSource)]
@@ -122,7 +122,7 @@ class SampleCurrent(Settings):
     """For the same, with no relay: the operator is asked to move its leads."""
 
 
-class Limits(Settings):
+class SeebeckLimits(Settings):
     min_temperature: AnyTemperature
     max_temperature: AnyTemperature
     max_difference: TemperatureDifference = Field(default=25.0, gt=0)
@@ -133,8 +133,8 @@ class SeebeckWiring(Wiring, Apparatus):
     heaters: Heaters
     thermometers: WiredThermometers
     voltage: Voltages
-    current: SampleCurrent | None = None
-    limits: Limits
+    current: CurrentWiring | None = None
+    limits: SeebeckLimits
 
     @property
     def shared_heater(self) -> str | None:

@@ -10,7 +10,7 @@ from metrology.tem.apparatus import Apparatus
 from sequences.wiring import Plays, Wiring
 
 
-class Limits(Settings):
+class TemLimits(Settings):
     """The interlocks: of every plate and the air, and of the module's current and voltage."""
 
     min_temperature: Annotated[
@@ -35,7 +35,7 @@ class TemWiring(Wiring, Apparatus):
     chamber: Annotated[str, Plays(Thermostat)]
     multimeter: Annotated[str | None, Plays(Ohmmeter)] = None
     reference_thermometer: Annotated[str | None, Plays(Thermometer)] = None
-    limits: Limits
+    limits: TemLimits
 
     @model_validator(mode="after")
     def _limits_can_be_seen(self) -> Self:

@@ -30,7 +30,7 @@ class BathEnd(End):
         return abs(end - start) / (self.heating if end > start else self.cooling)
 
 
-class Limits(Settings):
+class ThermopileLimits(Settings):
     """The interlock on both baths' sensors and both thermometers."""
 
     min_temperature: Temperature
@@ -49,7 +49,7 @@ class ThermopileWiring(Wiring, Apparatus):
     voltmeter: Annotated[str, Plays(Voltmeter)]
     end_a: BathEnd
     end_b: BathEnd
-    limits: Limits
+    limits: ThermopileLimits
     table_meters: TableMeters = TableMeters()
 
     @property

@@ -29,7 +29,7 @@ class BathModel(Settings):
     """Of the controller's own sensor."""
 
 
-class Device(Settings):
+class PileSettings(Settings):
     """S = N·(S_standard(T) + S_standard(0 °C)·(gain + tilt·x + bow·x²)), x = t/(50 °C)."""
 
     pairs: int | None = Field(default=None, ge=1)
@@ -48,4 +48,4 @@ class ThermopilePlantSettings(Settings):
     bath_b: BathModel = BathModel()
     probe_bow: TemperatureDifference = Field(default=0.0, ge=0)
     """The limit of each probe's departure from a straight line, 50 K from 0 °C."""
-    device: Device = Device()
+    device: PileSettings = PileSettings()

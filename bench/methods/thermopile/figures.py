@@ -12,7 +12,7 @@ from metrology.arrays import Array
 from metrology.records import Record
 from metrology.results import Point
 from metrology.thermopile.apparatus import Apparatus
-from metrology.thermopile.calibration import Calibration
+from metrology.thermopile.calibration import PileCalibration
 from metrology.thermopile.curve import Curve
 from metrology.thermopile.optimum import ErrorModel
 from metrology.thermopile.readings import readings_of
@@ -23,7 +23,7 @@ _NARROWEST_SHOWN = 8.0  # K; below it E_m would flatten the rest of the plot
 _LEVELS = {"probe_a": "end A", "probe_b": "end B", "bath_a": "bath A", "bath_b": "bath B"}
 
 
-def joint(points: Sequence[Point], calibration: Calibration, apparatus: Apparatus) -> Figure:
+def joint(points: Sequence[Point], calibration: PileCalibration, apparatus: Apparatus) -> Figure:
     """Against the standard, whose own rise with temperature would hide the intervals."""
     assert calibration.joint is not None
     kelvin = np.linspace(*calibration.mean_range, 60)
@@ -49,7 +49,9 @@ def joint(points: Sequence[Point], calibration: Calibration, apparatus: Apparatu
     return plot(caption, traces, "mean temperature, °C", "departure, %", wide=True)
 
 
-def sensitivity(points: Sequence[Point], calibration: Calibration, apparatus: Apparatus) -> Figure:
+def sensitivity(
+    points: Sequence[Point], calibration: PileCalibration, apparatus: Apparatus
+) -> Figure:
     kelvin = np.linspace(*calibration.mean_range, 60)
     degrees = kelvin - ZERO_CELSIUS
     fit, limit = 1e6 * calibration.sensitivity(kelvin), 1e6 * calibration.limit(kelvin)

@@ -12,7 +12,7 @@ from metrology.results import Point, Quantity, Results
 from metrology.rounding import format_quantity
 from metrology.thermopile.analysis import LINEAR_TO
 from metrology.thermopile.apparatus import Apparatus
-from metrology.thermopile.calibration import Calibration
+from metrology.thermopile.calibration import PileCalibration
 from metrology.thermopile.curve import fit_curve
 from metrology.thermopile.optimum import ErrorModel
 from metrology.thermopile.readings import readings_of
@@ -84,7 +84,7 @@ def _papers(results: Results) -> Table:
 
 
 def sections(evidence: Evidence[ThermopileRecipe], results: Results) -> list[Section]:
-    calibration = Calibration.model_validate(results.details["calibration"])
+    calibration = PileCalibration.model_validate(results.details["calibration"])
     records = [record for record in evidence.records if record.step not in results.rejected]
     curve = fit_curve(readings_of(records, "curve"), evidence.recipe.analysis.curve_order)
     model = ErrorModel(curve, evidence.wiring, readings_of(records, "sensitivity")[0])
@@ -115,7 +115,7 @@ def sections(evidence: Evidence[ThermopileRecipe], results: Results) -> list[Sec
     ]
 
 
-def _joint_section(results: Results, calibration: Calibration, apparatus: Apparatus) -> Section:
+def _joint_section(results: Results, calibration: PileCalibration, apparatus: Apparatus) -> Section:
     found, points = results.details["joint"], results.points
     budgets = {_mean(point): point.quantities["joint.sensitivity"].budget for point in points}
     return Section(
@@ -139,7 +139,7 @@ def _micro(quantity: Quantity) -> str:
     return plus_minus(quantity.value, quantity.u, 1e6)
 
 
-def _equation(calibration: Calibration) -> str:
+def _equation(calibration: PileCalibration) -> str:
     first, *rest = (1e6 * c for c in calibration.coefficients)
     powers = ("", "²", "³", "⁴", "⁵")
     terms = "".join(
@@ -152,7 +152,7 @@ def _equation(calibration: Calibration) -> str:
     )
 
 
-def _use(results: Results, calibration: Calibration) -> list[str | Table]:
+def _use(results: Results, calibration: PileCalibration) -> list[str | Table]:
     rows = [
         [f"{row['delta_t']:g} K", f"±{1e3 * row['limit']:.1f} mK"]
         for row in results.details["difference_limits"]

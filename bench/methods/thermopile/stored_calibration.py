@@ -8,12 +8,12 @@ from bench.files.text import decode
 from bench.report.result_files import RESULTS
 from bench.store.result_state import refuse_outdated
 from metrology.errors import InputError
-from metrology.thermopile.calibration import Calibration
+from metrology.thermopile.calibration import PileCalibration
 
 
 @dataclass(frozen=True)
 class Stored:
-    calibration: Calibration
+    calibration: PileCalibration
     simulated: bool
     notes: list[str]
     """What whoever uses it must know."""
@@ -31,7 +31,7 @@ def open_calibration(folder: Path) -> Stored:
         results = json.loads(text)
         method, status, simulated = (results[key] for key in ("method", "status", "simulated"))
         found = results.get("details", {}).get("calibration") if method == "thermopile" else None
-        calibration = None if found is None else Calibration.model_validate(found)
+        calibration = None if found is None else PileCalibration.model_validate(found)
         flags = {flag for point in results["points"] for flag in point["flags"]}
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path} is damaged; 'thermobench analyze' writes it anew") from None

@@ -7,7 +7,7 @@ import numpy as np
 
 from metrology.arrays import Array
 from metrology.microcalorimeter.joint.response import Drive, Ladder, Response
-from metrology.microcalorimeter.joint.trace import Piece, Trace
+from metrology.microcalorimeter.joint.trace import JoinedStretches, Piece
 
 _AGES = (0.0, 0.01, 0.03, 0.08, 0.2, 0.5, 1.0, 2.0, 4.0, math.inf)
 """In time constants. Where the past is not known, each span between them had a heat of its own."""
@@ -30,7 +30,7 @@ class Model:
     sensor's, so it has weights of its own, whichever load is fitted.
     """
 
-    def __init__(self, trace: Trace, tau: float) -> None:
+    def __init__(self, trace: JoinedStretches, tau: float) -> None:
         self.trace, self.ladder, self._tau = trace, Ladder(tau), tau
         self.size = float(np.quantile(np.abs(trace.voltage), 0.98))
         found = dict.fromkeys(piece.level for piece in trace.pieces if piece.level)
@@ -120,7 +120,7 @@ class Model:
         return felt
 
 
-def jump(trace: Trace, row: int) -> Array:
+def jump(trace: JoinedStretches, row: int) -> Array:
     """One from this row to the end of its segment."""
     column = np.zeros(len(trace.time))
     column[row : next(rows.stop for rows in trace.segments if row < rows.stop)] = 1.0

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrology.arrays import Array
-from metrology.microcalorimeter.joint.trace import Trace
+from metrology.microcalorimeter.joint.trace import JoinedStretches
 
 _RUNGS = 1.6 ** np.arange(-8.0, 5.0)  # in main time constants
 _INSTANT = 1e-9
@@ -55,7 +55,9 @@ class Drive:
 class Response:
     """Carries the modes' states from piece to piece, so its cost is linear in the readings."""
 
-    def __init__(self, trace: Trace, ladder: Ladder, drives: Sequence[Drive], heats: int) -> None:
+    def __init__(
+        self, trace: JoinedStretches, ladder: Ladder, drives: Sequence[Drive], heats: int
+    ) -> None:
         self._shape = len(trace.time), len(ladder.taus), heats
         self._pieces: list[tuple[slice, int | None, Array, Array, Array]] = []
         state = np.zeros(self._shape[1:])

@@ -11,7 +11,7 @@ from metrology.arrays import Array
 from metrology.errors import AnalysisError
 from metrology.microcalorimeter.joint.fit import Fit
 from metrology.microcalorimeter.joint.model import Model, jump
-from metrology.microcalorimeter.joint.trace import Piece, Trace
+from metrology.microcalorimeter.joint.trace import JoinedStretches, Piece
 from metrology.microcalorimeter.life import FAINT_BELOW
 from metrology.microcalorimeter.stretches import LOADS, Stretch, name_frequency
 
@@ -37,7 +37,7 @@ class Disturbance:
 
 def describe_trace(stretches: Sequence[Stretch], tau: float) -> tuple[Fit, list[Disturbance]]:
     """Raises an AnalysisError, with the cause as a clause, if the fit cannot describe it."""
-    trace = Trace(stretches, tau)
+    trace = JoinedStretches(stretches, tau)
     fit, found = Fit(Model(trace, tau)), []
     while True:
         try:

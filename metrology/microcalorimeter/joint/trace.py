@@ -34,7 +34,7 @@ class Piece:
     """For how long before it the power is unknown: infinite if nothing of the past is known."""
 
 
-class Trace:
+class JoinedStretches:
     """`segments` are the times between two openings of the thermostat. Each has its own zero."""
 
     def __init__(self, stretches: Sequence[Stretch], tau: float) -> None:

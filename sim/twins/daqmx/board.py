@@ -11,9 +11,9 @@ import numpy as np
 
 from drivers.daq.ni_usb_6361 import NiUsb6361Settings
 from drivers.daqmx.transport import (
+    BoardIdentity,
     Code,
     DaqmxError,
-    Device,
     InputTask,
     LevelTask,
     LineTask,
@@ -48,7 +48,7 @@ class Board:
         terminals: Callable[[], Terminals],
     ) -> None:
         drawn = int(world.errors(f"{name}/serial").integers(0x01000000, 0x02000000))
-        self.device = Device("USB-6361", int(settings.serial or f"{drawn:X}", 16), "24.5.0")
+        self.device = BoardIdentity("USB-6361", int(settings.serial or f"{drawn:X}", 16), "24.5.0")
         self.has_watchdog = True
         self.refuses_when_expired = True
         """NI's texts differ on whether a write is then refused or ignored."""
@@ -92,7 +92,7 @@ class Board:
     def load(self) -> None:
         pass
 
-    def describe(self) -> Device:
+    def describe(self) -> BoardIdentity:
         return self._exchange(lambda: self.device)
 
     def temperature(self) -> float:

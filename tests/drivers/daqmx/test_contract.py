@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drivers.daqmx.transport import Device, InputTask
+from drivers.daqmx.transport import BoardIdentity, InputTask
 from drivers.errors import ReadingError, SetupError
 from drivers.roles import AnalogInput
 from tests.drivers.daqmx.lab import INPUTS, NAMES, assert_true
@@ -24,9 +24,9 @@ def test_connect_tells_who_answered_and_changes_nothing(lab):
 @pytest.mark.parametrize(
     ("device", "advice"),
     [
-        (Device("USB-6009", 1, "24.5.0"), "is a USB-6009, not a USB-6361"),
-        (Device("USB-6361", 0, "24.5.0", simulated=True), "simulated by NI MAX"),
-        (Device("USB-6361", 0xAB, "24.5.0"), "000000AB, not 01C0FFEE"),
+        (BoardIdentity("USB-6009", 1, "24.5.0"), "is a USB-6009, not a USB-6361"),
+        (BoardIdentity("USB-6361", 0, "24.5.0", simulated=True), "simulated by NI MAX"),
+        (BoardIdentity("USB-6361", 0xAB, "24.5.0"), "000000AB, not 01C0FFEE"),
     ],
 )
 def test_another_board_is_refused_and_never_reset(lab, device, advice):
@@ -40,7 +40,7 @@ def test_another_board_is_refused_and_never_reset(lab, device, advice):
 
 
 def test_a_variant_of_the_model_is_accepted(lab):
-    lab.board.device = Device("USB-6361 (BNC)", 1, "24.5.0")
+    lab.board.device = BoardIdentity("USB-6361 (BNC)", 1, "24.5.0")
     assert lab.daq.connect().model == "USB-6361 (BNC)"
 
 

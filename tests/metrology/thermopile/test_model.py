@@ -9,11 +9,11 @@ from GTC import type_b, ureal
 from metrology.accuracy import Accuracy
 from metrology.errors import AnalysisError, OutOfRangeError
 from metrology.thermopile.apparatus import Apparatus
-from metrology.thermopile.calibration import Calibration, Node, choose_order
+from metrology.thermopile.calibration import Node, PileCalibration, choose_order
 from metrology.thermopile.curve import fit_curve
 from metrology.thermopile.optimum import ErrorModel, Optimum
 from metrology.thermopile.point import Scatter, quantities
-from metrology.thermopile.readings import Reading, wiring_fault
+from metrology.thermopile.readings import PileReading, wiring_fault
 
 ZERO = 273.15
 EXACT = Accuracy(1.0)
@@ -32,7 +32,7 @@ PAPER = apparatus()
 
 def reading(t_a, t_b, volts, voltmeter=VOLTMETER, baths=ANYWHERE):
     ends = (ZERO + t_a, ZERO + t_b)
-    return Reading("step", *ends, volts, EXACT, EXACT, voltmeter, ends, baths)
+    return PileReading("step", *ends, volts, EXACT, EXACT, voltmeter, ends, baths)
 
 
 def model_of(emf, degrees, order=5, noise=0.0, **meters):
@@ -60,7 +60,7 @@ def test_table_1_of_the_paper():
 
 def test_table_2_of_the_paper():
     slope = PAPER.standard_sensitivity(ZERO)
-    calibration = Calibration(
+    calibration = PileCalibration(
         nodes=[Node(t_mean=ZERO, sensitivity=slope, limit=0.02 * slope, linear_up_to=10)],
         centre=ZERO,
         coefficients=[slope],
