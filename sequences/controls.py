@@ -34,7 +34,7 @@ class Controls:
             self.answered = question
 
     def raise_if_spoiled(self) -> None:
-        """After a stop, too: another thread may have switched off under the last reading."""
+        """Raise on a redo or a stop: another thread may have switched off during a reading."""
         self.refresh()
         if self.stop:
             raise StopRequest(self.stop)
@@ -52,7 +52,7 @@ class Controls:
 
 @dataclass(frozen=True)
 class Operator:
-    """Who carries out operator steps. On a simulated bench the twin's hands do."""
+    """Who carries out operator steps. On a simulated bench, the twin does."""
 
     automatic: bool = False
     """Nobody needs to confirm."""
@@ -60,7 +60,7 @@ class Operator:
 
 
 @dataclass
-class Progress:
+class RunState:
     """The run's present state. Displays read it from their own threads."""
 
     state: State = "starting"

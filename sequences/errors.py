@@ -4,7 +4,7 @@ from metrology.errors import ThermobenchError
 
 
 class StepError(ThermobenchError):
-    """This step failed, but another try or another step may not. The fault policy decides."""
+    """This step failed, but a retry or the next step may succeed. The fault policy decides."""
 
 
 class ProcedureError(ThermobenchError):

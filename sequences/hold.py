@@ -14,7 +14,7 @@ CLEAR_FOR = 60.0  # bench seconds without a complaint before a suspended run goe
 
 
 class Hold:
-    """One interruption of one step. Building it switches off, before anything is written."""
+    """One interruption of a step. Creating it switches off, before anything is stored."""
 
     def __init__(self, session: Session, thermostats_too: bool) -> None:
         self._session = session
@@ -50,7 +50,7 @@ class Hold:
                 tripped.add(trip.kind)
                 ready_at = max(ready_at, session.time + CLEAR_FOR)
                 session.phase(str(trip))
-            session.doubts.withdraw_fresh(session.time)
+            session.suspects.withdraw_fresh(session.time)
             if tripped and not paused:
                 suspended += session.time - before
             if suspended > patience:
@@ -62,7 +62,7 @@ class Hold:
 
     def _trips(self, paused: bool) -> Iterator[InterlockError]:
         session = self._session
-        # Alarms afresh and apart: a level that has tripped must not hide one, nor old news.
+        # Ask for alarms separately and now: a tripped level or a cached answer could hide one.
         for look in (session.look, lambda: session.watch.check_alarms(session.time, 0.0)):
             try:
                 look()

@@ -20,7 +20,7 @@ class Interlock(Protocol):
 
 @runtime_checkable
 class Proving(Protocol):
-    """An interlock that tests a sensor. A trip makes suspect all done since it last passed."""
+    """An interlock that tests a sensor. A trip withdraws the steps since it last passed."""
 
     stored_as: ClassVar[str]
     """The test's name in a run's journal. It never changes, or stored runs would lose proofs."""

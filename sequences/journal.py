@@ -1,4 +1,4 @@
-"""Where the sequencer writes, and what it remembers by."""
+"""The run's store, as the sequencer sees it: steps, records, events and state."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Protocol

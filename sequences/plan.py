@@ -25,7 +25,7 @@ class Step:
     position: Mapping[str, float] = field(default_factory=dict)
     """Its place in the method's grid, by quantity, such as `{"t_cold": 283.15}`."""
     channels: Collection[str] | None = None
-    """Those that its records rest on, if not all. A doubt about any other leaves it done."""
+    """The channels that it uses; None for all. A fault in any other does not withdraw it."""
 
 
 class Procedure(Watched):

@@ -69,7 +69,7 @@ class Sequencer:
         self._session.closing = True
         unsafe = tuple(describe_unsafe(switch_off(self._session.equipment.in_use)))
         with suppress(ThermobenchError):  # what rests on a channel that never proved sound again
-            self._skipped.update(self._session.doubts.withdraw_suspect(self._session.time))
+            self._skipped.update(self._session.suspects.withdraw_suspect(self._session.time))
         ending = Ending(*self._judge(failure), unsafe)
         self._write_down(ending, failure)
         self._session.progress.state = "ended"
@@ -78,18 +78,18 @@ class Sequencer:
     def _next_step(self) -> Step | None:
         journal = self._session.journal
         steps, done = [*self._first, *self._procedure.steps(journal)], journal.done()
-        self._session.doubts.channels = {step.key: step.channels for step in steps}
+        self._session.suspects.channels = {step.key: step.channels for step in steps}
         to_do = [s for s in steps if s.key not in done and s.key not in self._skipped]
         self._show_plan(steps, to_do, done)
         return to_do[0] if to_do else None
 
     def _carry_out(self, step: Step) -> None:
-        """Until it is done or skipped, or an earlier step has been withdrawn and comes first."""
-        session, withdrawals = self._session, self._session.doubts.withdrawals
+        """Try the step until it is done or skipped, or an earlier one must be measured again."""
+        session, withdrawals = self._session, self._session.suspects.withdrawals
         if withdrawals[step.key] > max(1, self._policy.retries):
             Hold(session, thermostats_too=False)
             session.journal.begin(step.key, step.title, session.time)
-            return self._give_up(step, "it came into doubt each time that it was measured")
+            return self._give_up(step, "a sensor failed its check each time that it was measured")
         before = withdrawals.total()
         while not self._try(step) and withdrawals.total() == before:
             session.event("continued", f"{step.title} starts again")
@@ -97,7 +97,7 @@ class Sequencer:
             Hold(session, thermostats_too=False)
 
     def _try(self, step: Step) -> bool:
-        """Whether the step is over. If not, the hold that followed its breaking off is."""
+        """One attempt, and any hold after it. Returns False if the step is to be tried again."""
         session, policy, patience = self._session, self._policy, self._patience
         try:
             self._attempt(step)
@@ -151,20 +151,20 @@ class Sequencer:
         step.action(session)
         session.controls.raise_if_spoiled()
         session.journal.end("done", session.time)
-        session.doubts.step_passed(step.key, session.time)
+        session.suspects.step_passed(step.key, session.time)
         self._expected += self._estimate(step)
         self._taken += session.time - started
 
     def _break_off(self, kind: str, message: str) -> None:
         self._session.journal.end("broken", self._session.time, message)
         self._session.event(kind, message)
-        self._session.doubts.withdraw_fresh(self._session.time)
+        self._session.suspects.withdraw_fresh(self._session.time)
 
     def _skip(self, step: Step, cause: str) -> None:
         self._skipped.add(step.key)
         self._session.journal.end("skipped", self._session.time, cause)
         self._session.event("skipped", f"{step.title}: {cause}")
-        self._session.doubts.withdraw_fresh(self._session.time)
+        self._session.suspects.withdraw_fresh(self._session.time)
 
     def _estimate(self, step: Step) -> float:
         return self._rehearsed.get(step.key, step.estimate)

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 from drivers.errors import LinkError, ReadingError
 from drivers.instrument import Instrument
 from metrology.records import Record
-from sequences.controls import Controls, Operator, Progress
-from sequences.doubts import Doubts
+from sequences.controls import Controls, Operator, RunState
 from sequences.equipment import Equipment
 from sequences.errors import InterlockError
 from sequences.interlocks import Levels
 from sequences.journal import Journal
+from sequences.suspects import Suspects
 from sequences.watch import Watch, Watched
 from sequences.wiring import InterlockActions
 
@@ -53,11 +53,11 @@ class Session:
         self.journal = journal
         self.controls = controls
         self.watch = Watch(procedure, equipment, actions)
-        self.progress = Progress(time=start_time)
+        self.progress = RunState(time=start_time)
         self.step: CurrentStep | None = None
         self.shown: dict[str, float] = {}
         """Kept in the telemetry beside the levels. The target of level `x` is `x.target`."""
-        self.doubts = Doubts(journal)
+        self.suspects = Suspects(journal)
         self.on_step: Callable[[], None] = lambda: None
         """Called as each attempt at a step begins. It must not block."""
         self.closing = False
@@ -85,8 +85,8 @@ class Session:
             raise InterlockError("sensor", str(error)) from error
         time = self.time
         self.journal.telemetry(time, {**levels, **self.shown})
-        # A sensor says nothing of its life while the operator's hands are on it.
-        self.watch.check_levels(levels, time, None if self.progress.question else self.doubts)
+        # While the operator handles a sensor, it can neither pass nor fail a test.
+        self.watch.check_levels(levels, time, None if self.progress.question else self.suspects)
         self.insist(lambda: self.watch.check_alarms(time))
         for instrument in self.equipment.in_use:
             for warning in instrument.take_warnings():
@@ -106,7 +106,7 @@ class Session:
         self._sleep_unless_asked(end - self.time)
 
     def sleep(self, seconds: float, check: Callable[[], None]) -> None:
-        """A blind wait, in slices short enough for `check` to end it promptly."""
+        """Wait without looking at the levels, in slices, so that `check` can end it promptly."""
         check()
         slices = int(self._clock.real_seconds(max(0.0, seconds)) / _SLICE) + 1
         for _ in range(slices):
@@ -150,14 +150,15 @@ class Session:
 
     def proved(self, channel: str) -> None:
         """Note that a channel has just passed a test. A resumed run remembers it."""
-        self.doubts.note_proof(channel, self.time)
+        self.suspects.note_proof(channel, self.time)
 
     def suspect(self, channel: str, why: str, since: float | None = None) -> None:
-        """Have all that was done since then measured again; by default, since it last `proved`.
+        """Report a faulty channel, so that the steps done `since` then are measured again.
 
-        The caller then raises, so that its own step is broken off under the fault policy.
+        By default that is since it last `proved`. The caller then raises, so that its own step is
+        broken off under the fault policy.
         """
-        self.doubts.add(channel, why, self.step.key if self.step else "", since)
+        self.suspects.add(channel, why, self.step.key if self.step else "", since)
 
     def event(self, kind: str, message: str) -> None:
         self.journal.event(kind, message, self.time)

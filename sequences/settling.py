@@ -35,7 +35,7 @@ class Criterion(Settings):
     @staticmethod
     @cache
     def of(unit: str) -> type["Criterion"]:
-        """The criterion for levels in this SI unit. One that files do not know takes numbers."""
+        """The criterion for levels in this SI unit. For an unknown unit it takes bare numbers."""
         try:
             units_of(f"{unit}/s")
         except KeyError:
@@ -98,7 +98,7 @@ class Settling:
         return abs(self._slope) <= criterion.slope
 
     def status(self) -> dict[str, Any]:
-        """For `Progress.settling`."""
+        """For `RunState.settling`."""
         return {
             "name": self.name,
             "unit": self._unit,

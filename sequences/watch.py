@@ -8,10 +8,10 @@ from contextlib import suppress
 from drivers.errors import InstrumentError
 from drivers.roles import Thermostat
 from metrology.units import celsius
-from sequences.doubts import Doubts
 from sequences.equipment import Equipment
 from sequences.errors import InterlockError
 from sequences.interlocks import Interlock, Levels, Proving
+from sequences.suspects import Suspects
 from sequences.wiring import InterlockActions
 
 _ALARM_PERIOD = 30.0  # bench seconds; a chamber's serial line is slow, and so is the chamber
@@ -53,22 +53,22 @@ class Watch:
         """Whether the bench file has this trip stop the run, rather than suspend it."""
         return bool(getattr(self._actions, trip.kind) == "stop")
 
-    def check_levels(self, levels: Levels, time: float, doubts: Doubts | None = None) -> None:
-        """`doubts` hears of each channel that passes or fails an interlock's test of its life."""
+    def check_levels(self, levels: Levels, time: float, suspects: Suspects | None = None) -> None:
+        """Raise if an interlock trips. Tells `suspects` which sensors passed or failed a test."""
         trips = []
         for interlock, prover in zip(self._interlocks, self._provers, strict=True):
             if complaint := interlock.complaint(levels, time):
                 trips.append(InterlockError(interlock.kind, complaint))
-            if doubts and prover:
+            if suspects and prover:
                 if prover.sound_at is not None:
-                    doubts.note_proof(prover.level, prover.sound_at, prover.stored_as)
+                    suspects.note_proof(prover.level, prover.sound_at, prover.stored_as)
                 if complaint:
-                    doubts.add(prover.level, complaint, prover.stored_as)
+                    suspects.add(prover.level, complaint, prover.stored_as)
         if trips:
-            raise max(trips, key=self.stops)
+            raise max(trips, key=self.stops)  # one that stops the run goes first
 
     def refuse_runaway(self) -> None:
-        """A thermometer that reads out of range may be sound, and in air that is far too hot."""
+        """After a failed reading, raise if a thermostat is far too hot: that may be the cause."""
         for thermostat in self._thermostats:
             with suppress(InstrumentError):
                 kelvin = thermostat.temperature()

@@ -11,7 +11,7 @@ from metrology.errors import InputError
 
 def check(
     recipe: Annotated[
-        str | None, Argument(metavar="[RECIPE]", help="Also check its limits, and rehearse it.")
+        str | None, Argument(metavar="[RECIPE]", help="A recipe to check and rehearse as well.")
     ] = None,
     bench: Bench = None,
     sim: Sim = False,

@@ -22,7 +22,7 @@ def confirm_by_enter(controls: Controls, question: str) -> None:
 
 
 def read_answer(prompt: str) -> str:
-    """Past Python's buffer, whose lock a waiting thread would still hold as the program ends."""
+    """Read a line unbuffered: a thread that waits in Python's buffer would block the exit."""
     try:
         keyboard = io.FileIO(sys.stdin.fileno(), closefd=False)
     except (OSError, ValueError, AttributeError):  # no real input, as in a notebook

@@ -87,7 +87,7 @@ def completed_command(words: list[str], error: Exception) -> str:
 
 
 def _conditions(texts: list[str] | None) -> dict[str, str]:
-    """A heading that is given twice may have either value."""
+    """The --where options by heading. If one heading has two values, a row may have either."""
     conditions: dict[str, str] = {}
     for text in texts or []:
         heading, equals, value = (part.strip() for part in text.partition("="))

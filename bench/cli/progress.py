@@ -35,7 +35,7 @@ _WARNINGS = {
 
 class TerminalObserver(Observer):
     def __init__(self, simulated: bool) -> None:
-        self._tag = "[simulated] " * simulated
+        self._tag = "[simulated] " if simulated else ""
 
     def called_off(self, who: str) -> None:
         say(f"stopped by {who} before anything was switched on", "bold red", stderr=True)
@@ -101,7 +101,7 @@ class TerminalObserver(Observer):
     def _describe(self, session: Session) -> str:
         state = session.progress
         count = f"{min(state.steps_done + 1, state.steps_total)}/{state.steps_total}"
-        held = f" ({state.state})" * (state.state not in ("measuring", "ended"))
+        held = "" if state.state in ("measuring", "ended") else f" ({state.state})"
         return f"{self._tag}{count} {state.title}{held}, {format_duration(state.seconds_left)} left"
 
 
@@ -110,4 +110,4 @@ def _line(kind: str, message: str) -> Text:
         blank = " " * (len(message) + 4)
         style = STYLES[message.partition(":")[0].lower()]
         return Text(f"{blank}\n  {message}  \n{blank}", f"reverse {style}")
-    return Text(f"{kind.replace('_', ' ')}: {message}", "yellow" * (kind in _WARNINGS))
+    return Text(f"{kind.replace('_', ' ')}: {message}", "yellow" if kind in _WARNINGS else "")

@@ -30,7 +30,7 @@ def queue(
     out: Out = None,
     on_failure: Annotated[
         OnFailure | None,
-        Option(case_sensitive=False, help="Whether a failed run stops the rest, as by default."),
+        Option(case_sensitive=False, help="After a failed run: stop (the default), or go on."),
     ] = None,
     device: Annotated[
         list[str] | None,

@@ -20,7 +20,7 @@ _PATIENCE = 2.0  # real seconds that a console is waited for
 
 
 class QueueDisplay(QueueObserver):
-    """A console that is blocked, as by a selection in it, must not hold up the next run."""
+    """Shows a queue's progress. A blocked console (text is selected) must not delay a run."""
 
     def turn(self, ledger: Ledger, lab: Lab) -> Observer:
         heading = f"\n{ledger.present_folder().name}: {ledger.describe()}"
@@ -40,7 +40,7 @@ def _briefly(printing: Thread) -> None:
 
 
 def show_outlook(ledger: Ledger, outlook: Outlook) -> None:
-    """Raises if the queue cannot start."""
+    """Show the queue's checks and durations. Raises if it cannot start."""
     preflight = Preflight(outlook.findings)
     if preflight.findings:
         show_preflight(preflight)

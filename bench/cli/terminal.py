@@ -56,7 +56,7 @@ def show_preflight(preflight: Preflight) -> None:
 
 def show_results(analysis: Analysis, folder: Path) -> None:
     about, results = analysis.about, analysis.results
-    say(f"\n{about.title}{' (SIMULATED)' * about.simulated}: {about.status}", "bold")
+    say(f"\n{about.marked_title}: {about.status}", "bold")
     if results.verdict:
         say(verdict_line(about, results), f"reverse {STYLES[results.verdict]}")
     if amended := amendment(about):

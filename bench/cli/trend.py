@@ -24,7 +24,7 @@ def trend(
     ] = None,
     shared: Annotated[
         Literal["nothing", "bench", "device", "mounting"],
-        Option(case_sensitive=False, help="Whose errors stay the same from run to run."),
+        Option(case_sensitive=False, help="What the runs share; its errors do not vary."),
     ] = "device",
 ) -> None:
     """Chart one result over many runs, against control limits.

@@ -117,13 +117,16 @@ class AmplifierTrials:
         if abs(self._gain) < 0.05:
             cure = "is the amplifier on and enabled, and the circuit closed?"
         elif self._gain < 0 and ohms < 0:
-            cure = "the amplifier is reversed, unless the sense leads of both shunt and load are"
+            cure = "the amplifier is reversed, or the sense leads of both shunt and load are"
             sign = getattr(self._amplifier.settings, "sign", 1)
             entry = (f"instruments.{self._name}.sign", str(-sign))
         elif self._gain < 0 or ohms < 0:
             cure = f"the sense leads of the {'shunt' if self._gain < 0 else 'load'} are reversed"
         elif abs(self._gain - 1) > tolerance:
-            cure, entry = "the gain is not as stated, if the shunt is", self._gain_entry()
+            cure, entry = (
+                "if the shunt's resistance is right, the gain is wrong",
+                self._gain_entry(),
+            )
         else:
             return None
         return Check(self._name, "gain", "fail", f"{found}: {cure}", entry)
@@ -178,7 +181,7 @@ class AmplifierTrials:
             accuracy = self._daq.accuracy(self._inputs[name].range)
             by_noise = 4 * np.std(scan.volts[name]) / np.std(scan.volts["load"]) / len(wave) ** 0.5
             ghost = max(0.0, share - by_noise) * self._inputs[earlier].range
-            found = f"it keeps {share * 1e6:.1f} ppm of the input before"
+            found = f"it shows {share * 1e6:.1f} ppm of the previous input in the scan"
             cure = "lower the source's impedance, or else `convert_rate` and the recipe's rates"
             check = judge(name, "ghosting", found, bool(ghost < accuracy.offset), cure)
             slower = (f"instruments.{self._daq.name}.convert_rate", f"{scan.convert_rate / 2:g} Hz")
@@ -188,7 +191,7 @@ class AmplifierTrials:
         asked = self._most / 3
         try:
             if not self._amplifier.arm_watchdog(WATCHDOG):
-                found = "none can switch the amplifier off if the PC stops: wire an `enable_line`"
+                found = "nothing switches the amplifier off if the PC stops: wire an `enable_line`"
                 yield Check(self._name, "watchdog", "warn", found)
                 return
             self._amplifier.set_current(asked)
@@ -199,7 +202,9 @@ class AmplifierTrials:
             after = self._flowing()
         finally:
             self._amplifier.make_safe()
-        found = f"left unfed, the current went from {before * 1e3:.0f} to {after * 1e3:.0f} mA"
+        found = (
+            f"when it was not fed, the current went from {before * 1e3:.0f} to {after * 1e3:.0f} mA"
+        )
         cure = "the enable line does not disable the amplifier"
         yield judge(self._name, "watchdog", found, abs(after) < 0.1 * before, cure)
 

@@ -61,7 +61,7 @@ def split_hum(volts: Array, rate: float) -> tuple[float, float, float]:
 def slow_noise(
     contact: Contact, daq: Digitiser, plates: list[AnalogInput], stated: float
 ) -> Iterator[Check]:
-    """No record of a run is long enough to show it, so the budget takes the bench file's word."""
+    """Check the thermocouples' slow noise against the bench file. No run can measure it."""
     means = []
     for _ in range(_SLOW_SCANS):
         contact.heed()
@@ -69,7 +69,7 @@ def slow_noise(
         means.append([volts[each.name].reshape(_TENTHS, -1).mean(axis=1) for each in plates])
     rms = flicker(np.array(means))
     found = f"{rms * 1e6:.1f} µV rms; the bench file allows for {stated * 1e6:.1f} µV"
-    cure = "keep draughts off the terminals, or state it"
+    cure = "keep draughts off the terminals, or state this noise in the bench file"
     check = judge("thermocouples", "slow noise", found, rms < _WANDERING * stated, cure, "warn")
     entry = ("tem.thermocouples.flicker", f"{rms * 1e6:.2g} µV")
     yield check if check.verdict == "ok" else replace(check, entry=entry)

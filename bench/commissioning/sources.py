@@ -69,7 +69,7 @@ def read_back(contact: Contact, source: Source) -> Iterator[Check]:
         source.make_safe()
     found = f"it confirmed its setting in {took:.1f} s, and then its safe state"
     sound = on and not source.is_energised()
-    cure = "it does not tell on from off, so nothing can confirm that it is safe"
+    cure = "it does not report whether it is on, so nothing can confirm that it is safe"
     yield judge(source.name, "read-back", found if sound else "it answered", sound, cure)
 
 

@@ -17,7 +17,7 @@ _PATIENCE = 7200.0  # bench seconds; a thermostat that is parked hot never cools
 
 
 def device_steps(lab: Lab, store: StoreWriter) -> list[Step]:
-    """The request is stored, so that it is still made if the run is resumed on its own."""
+    """The step that fits a device, if one is due. It is stored, so a resumed run still asks."""
     if lab.change_device:
         store.set(device_change=f"device/{store.get('starts')}", device_to_fit=lab.device_to_fit)
     key = store.get("device_change")
@@ -37,14 +37,17 @@ def _change(lab: Lab, device: str, session: Session) -> None:
         session.sleep(lab.procedure.period, lambda: session.controls.raise_requests(None))
     session.phase("")
     state = f"TAKE CARE: {hazard}" if hazard else "the bench is safe to touch"
-    which = f"'{device}'" if device else "that the queue last named before this run"
+    which = f"'{device}'" if device else "of the latest earlier run that names one"
     session.ask("", f"Fit the device {which}. Every source is off; {state}.")
     if lab.change_device:
         lab.change_device()
 
 
 def _hazard(lab: Lab, session: Session) -> str:
-    """Levels in kelvin may be differences, so only the thermostats tell of cold."""
+    """What is too hot or too cold to touch, or an empty text.
+
+    Only thermostats are checked for cold, since a level in kelvin may be a difference.
+    """
     for thermostat in (i for i in lab.rig.in_use if isinstance(i, Thermostat)):
         kelvin = session.insist(thermostat.temperature)
         if not _COLDEST <= kelvin <= _HOTTEST:

@@ -39,10 +39,10 @@ class Observer:
     """Follows a run, as the terminal does. The defaults do nothing."""
 
     def called_off(self, who: str) -> None:
-        """It was stopped during the preflight."""
+        """The run was stopped during the preflight."""
 
     def rehearsing(self, message: str) -> None:
-        """The preflight's one long part begins."""
+        """The rehearsal on twins begins, which may take a while."""
 
     def checked(self, preflight: Preflight) -> None:
         """Called before anything is switched on."""
@@ -130,7 +130,7 @@ def _measure(
 
 
 def _note_found_on(folder: Path, messages: list[str]) -> None:
-    """For a start that goes no further: in the log, and in the store if there is one."""
+    """Log the outputs that were found on, and store that too, when the run will not start."""
     if not messages:
         return
     with suppress(OSError, ThermobenchError):
@@ -144,7 +144,7 @@ def _note_found_on(folder: Path, messages: list[str]) -> None:
 
 
 def _open_session(lab: Lab, store: StoreWriter, controls: Controls, ask: bool) -> Session:
-    """Bench time runs on through the gap since the last start, which is kept apart."""
+    """Mark the run as running. Bench time includes the gap since the last start, as idle time."""
     starts, events, last, gap = store.get("starts", 0), store.events(), store.last_time(), 0.0
     if events and lab.twins is None:
         since_event = (lab.rig.clock.utc() - datetime.fromisoformat(events[-1].utc)).total_seconds()
@@ -173,7 +173,7 @@ def _open_session(lab: Lab, store: StoreWriter, controls: Controls, ask: bool) -
 
 
 def _keep_calibrations_sound(lab: Lab, store: StoreWriter) -> None:
-    """None that later runs could reuse holds a step which is withdrawn or left out."""
+    """Keep later runs from reusing a calibration that holds a withdrawn or excluded step."""
 
     def look_for_exclusions(event: Event) -> None:
         if event.kind == "calibration":  # one has just been saved

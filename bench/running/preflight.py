@@ -78,7 +78,7 @@ def inspect(
     starting: Controls | None = None,
     tell: Callable[[str], None] = lambda message: None,
 ) -> Preflight:
-    """The rest of the checks. `starting` has the controls of a run that is about to begin."""
+    """The checks after connecting. `starting` has the controls of a run about to begin."""
     preflight = Preflight([SIMULATED, *connected] if lab.simulated else list(connected))
     if not preflight.failures:
         preflight.findings += readings(lab.method, lab.wiring, lab.rig)
@@ -187,10 +187,10 @@ def rehearsal_findings(
 
 
 def _troubles(events: Sequence[Event]) -> list[Finding]:
-    """The first and the last of each kind, which hold the cause and the extent."""
+    """A warning for each kind of trouble in the rehearsal, with its first and last message."""
     details = []
     for kind in _TROUBLES:
         if messages := [event.message for event in events if event.kind == kind]:
-            more = f" ({len(messages)} such in all; the last: {messages[-1]})"
+            more = f" ({len(messages)} like this in all; the last: {messages[-1]})"
             details.append(f"on twins: {messages[0]}{more if len(messages) > 1 else ''}")
     return warnings("rehearsal", details)

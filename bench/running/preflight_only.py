@@ -76,7 +76,7 @@ def _check_every_method(bench: BenchFile, sim: bool, folder: Path) -> Preflight:
     for name in names:
         rig.instrument(name, Instrument)
     for name in sorted(bench.instruments.keys() - {each.name for each in rig.in_use}):
-        warned += warnings(name, ["not checked, as no method's section names it"])
+        warned += warnings(name, ["not checked, as no method in the bench file uses it"])
     with nullcontext() if sim else lock_instruments(rig), closing(rig):
         findings = [SIMULATED] if sim or bench.general.served else []
         findings += connect(rig)

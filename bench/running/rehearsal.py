@@ -12,7 +12,7 @@ from sequences.sequencer import Ending, Sequencer
 def rehearse(
     lab: Lab, identities: Mapping[str, Identity] | None = None, controls: Controls | None = None
 ) -> tuple[Ending, StoreWriter]:
-    """Under the real instruments' `identities`, it reuses the calibrations that they would."""
+    """Run on twins. Given the real instruments' `identities`, it finds their calibrations."""
     store = StoreWriter.in_memory()
     with lab:
         for instrument in lab.rig.in_use:

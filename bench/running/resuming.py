@@ -32,9 +32,10 @@ def lab_to_resume(
     reason: str = "",
     keep_recipe: bool = False,
 ) -> Lab | None:
-    """None if nothing is missing. The files are read as they now stand, and must say the same.
+    """The lab in which the run goes on, or None if nothing is left to measure.
 
-    With `keep_recipe`, as in a queue, the stored recipe is used in place of a file that differs.
+    Recipe and bench file are read again, and must not have changed. With `keep_recipe`, as in a
+    queue, the stored recipe is used in place of a file that differs.
     """
     if bool(redo) != bool(reason.strip()):
         raise InputError("--redo STEP and --reason TEXT go together: the report gives the reason")
@@ -72,7 +73,7 @@ def _rejected(store: StoreReader) -> dict[str, str]:
 def _same_lab(
     store: StoreReader, bench_path: str | Path | None, speed: float | None, keep_recipe: bool
 ) -> Lab:
-    """A file may also say what the latest revision does, as it will once it has been corrected."""
+    """Rebuild the lab. Each file must match the run's first revision or its latest."""
     versions = (revision_of(store), None)
     recipes = [parse_recipe(stored_document(store, "recipe", version)) for version in versions]
     recipe = recipes[-1]

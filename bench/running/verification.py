@@ -35,7 +35,7 @@ class Trial:
     quantities: list[tuple[str, Quantity]]
     failure: str = ""
     doubts: tuple[tuple[str, ...], ...] = ()
-    """For each point, the flags that cast doubt on it. The bench is sound, so all are false."""
+    """For each point, the flags that cast doubt on it: false alarms, as the bench is sound."""
     summary: tuple[tuple[str, Quantity], ...] = ()
     """The quantities of the whole run."""
     withheld: int = 0
@@ -84,7 +84,7 @@ def _with_truth(quantities: Mapping[str, Quantity]) -> list[tuple[str, Quantity]
 def verify(
     recipe: Document, bench: Document, seeds: range, advance: Callable[[], None] = lambda: None
 ) -> dict[str, Any]:
-    """On all cores. The result does not depend on how many there are."""
+    """Try the benches on all cores. The result does not depend on how many cores there are."""
     workers = min(len(seeds), os.cpu_count() or 1, 61)  # Windows waits on no more than 61
     # Each worker has a core to itself; threads inside NumPy would only compete with the others.
     os.environ.setdefault("OMP_NUM_THREADS", "1")

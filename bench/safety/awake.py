@@ -26,9 +26,9 @@ def uptime() -> float:
 
 @contextmanager
 def keeping_awake() -> Iterator[SimpleQueue[str]]:
-    """From a thread, as a desktop that is slow to answer must not hold the run up.
+    """Keep the PC awake from a thread, so that a slow desktop does not hold the run up.
 
-    Yields where the thread puts its outcome: what hinders it, or an empty text.
+    Yields a queue that receives the outcome: why it failed, or an empty text.
     """
     finished, outcome = Event(), SimpleQueue[str]()
     thread = Thread(target=_keep_awake, args=(finished, outcome), daemon=True)
@@ -61,7 +61,7 @@ def _keep_awake(finished: Event, outcome: SimpleQueue[str]) -> None:
 
 @contextmanager
 def noticing_freezes(controls: Controls) -> Iterator[None]:
-    """Nothing was controlled or watched during a freeze, so the step must settle again."""
+    """Repeat the step if the PC sleeps or freezes, as nothing was controlled meanwhile."""
     lock, seen = Lock(), uptime()
 
     def tick() -> None:

@@ -13,7 +13,7 @@ from drivers.instrument import Instrument, Source
 from sequences.safety import switch_off
 
 _PATIENCE = 15.0  # real seconds; by then the guardian has ended a run that is stalled
-_GLANCE = 0.25
+_POLL_INTERVAL = 0.25  # real seconds
 
 
 @dataclass(frozen=True)
@@ -27,18 +27,18 @@ class Seizure:
 
 
 def load_libraries(rig: Rig) -> None:
-    """Before any deadline starts, since NI's library alone can take many seconds."""
+    """Load the libraries before any deadline starts: NI's alone can take many seconds."""
     for instrument in rig.in_use:
         instrument.load_libraries()
 
 
 def seize(instruments: Iterable[Instrument]) -> dict[str, str]:
-    """Returns the cause for each source that is not confirmed safe."""
+    """Force every source safe. Returns the cause for each that is not confirmed safe."""
     return switch_off(instruments, lambda source: source.seize())
 
 
 def seize_bench(bench: BenchFile) -> Seizure:
-    """Every source in the file. A run that has any of them is stopped first."""
+    """Make every source in the file safe. A run that uses any of them is stopped first."""
     rig = Rig(bench.instruments, MonotonicClock())
     unbuilt = rig.use_every_source()
     with demanding(rig), ExitStack() as stack:
@@ -56,10 +56,10 @@ def seize_bench(bench: BenchFile) -> Seizure:
 
 
 def _wait_for_holders(rig: Rig) -> list[str]:
-    """Returns the folders of the runs that gave way."""
+    """Wait for runs to release the instruments. Returns the folders of those that did."""
     seen: set[str] = set()
     end = time.monotonic() + _PATIENCE
     while (folders := holders(rig)) and time.monotonic() < end:
         seen |= folders
-        time.sleep(_GLANCE)
+        time.sleep(_POLL_INTERVAL)
     return sorted(seen - folders - {""})

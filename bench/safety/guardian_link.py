@@ -1,4 +1,4 @@
-"""The run's side of the guardian: starting it, the heartbeat, and how they part."""
+"""The run's side of the guardian: a second process that switches off if the run dies or hangs."""
 
 import json
 import sys
@@ -36,13 +36,13 @@ MARGIN = 3.0
 """How far the main thread may overrun what it announced before the beats cease."""
 SILENCE = 10.0
 """How long the guardian waits for a beat."""
-_START_UP = 60.0
+_START_UP = 60.0  # for the guardian to report that it is ready
 
 BEAT = "beat"
 RELEASE = "release"
 TAKE_OVER = "take over"
 REPLY = "guardian: "
-"""Sets its replies apart from whatever a library prints."""
+"""Begins each of the guardian's replies, to tell them from whatever a library prints."""
 
 # Runs this very copy of the package. It takes its orders before the slow imports, since they do
 # not fit into a pipe on Windows, and the run may not live to send the rest.
@@ -58,7 +58,7 @@ class GuardianError(ThermobenchError):
 
 
 def launcher(module: str) -> list[str]:
-    """The command for a module's `main`, kept by -P from the working folder's modules."""
+    """The command that runs a module's `main`. -P keeps the working folder off its path."""
     return [sys.executable, "-P", "-c", _PROGRAM.format(module), str(Path(__file__).parents[2])]
 
 
@@ -67,7 +67,7 @@ def responsive(clock: Clock) -> bool:
 
 
 class Guardian:
-    """Leave its `with` block only once the instruments' links are closed: it may need them."""
+    """Starts and feeds the guardian. Close the links before leaving `with`: it may need them."""
 
     def __init__(self, bench: BenchFile, rig: Rig, folder: Path) -> None:
         keep_descriptions(bench.document)  # for `thermobench safe`
@@ -96,10 +96,10 @@ class Guardian:
             if self._needed:
                 self._process.send(TAKE_OVER)
                 self.unconfirmed = self._process.reply(DEADLINE + 10.0)
-        self._process.part(end=not self._needed)
+        self._process.close(end=not self._needed)
 
     def brief(self) -> None:
-        """One that replaces another is on duty from its orders on, as outputs are on already."""
+        """Send the guardian its orders. A replacement is on duty at once, as outputs are on."""
         with suppress(OSError):  # `await_readiness` finds out why
             self._process.send(json.dumps(self._orders | {"on_duty": self._needed}))
 
@@ -107,14 +107,14 @@ class Guardian:
         self._process.reply(_START_UP)
 
     def arm(self, controls: Controls, event: Tell) -> None:
-        """From its return on, the death or silence of this process switches the bench off."""
+        """Start the heartbeat. From now on, the bench goes off if this process dies or hangs."""
         self._rig.clock.expect_blocking(PULSE)
         self._first_beat()
         self._needed = True
         self._beating.enter_context(every(PULSE, lambda: self._beat(controls, event)))
 
     def release(self) -> None:
-        """Every source is confirmed safe."""
+        """Dismiss the guardian. Call this only when every source is confirmed safe."""
         self._needed = False
         self._beating.close()
         with suppress(OSError):
@@ -134,7 +134,7 @@ class Guardian:
                 self._process.send(BEAT)
 
     def _replace(self, controls: Controls, event: Tell) -> None:
-        self._process.part(end=True)
+        self._process.close(end=True)
         try:
             self._process = _Process()
             self.brief()
@@ -155,7 +155,7 @@ class _Process:
             raise GuardianError(f"the guardian did not start: {error.strerror}") from None
         self.pid = self._popen.pid
         self._replies: SimpleQueue[str | None] = SimpleQueue()
-        self._last_words = "it ended without a word"
+        self._last_words = "it ended with no message"
         self._reader = Thread(target=self._read, daemon=True)
         self._reader.start()
 
@@ -180,8 +180,8 @@ class _Process:
             raise GuardianError(f"the guardian did not start: {self._last_words}")
         return json.loads(reply)
 
-    def part(self, end: bool) -> None:
-        """One that is not ended may go on trying, long after this process."""
+    def close(self, end: bool) -> None:
+        """Close the pipe. Unless `end` kills it, the guardian may go on switching off."""
         assert self._popen.stdin
         if end:
             self._popen.kill()

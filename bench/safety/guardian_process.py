@@ -75,7 +75,7 @@ def _guard(orders: dict[str, Any]) -> None:
 
 
 def _keep_watch(run: dict[str, Any], silence: float) -> str | None:
-    """Returns why the bench must be seized, once the run can no longer switch anything on."""
+    """Follow the heartbeat. Returns why the bench must be seized, or None if all is safe."""
     heard: SimpleQueue[str] = SimpleQueue()
     Thread(target=_listen, args=(heard,), daemon=True).start()
     missed = 0  # counted, not timed: if the whole PC sleeps, the run is not to blame
@@ -104,7 +104,7 @@ def _listen(heard: SimpleQueue[str]) -> None:
 
 
 def _rounds(bench: BenchFile, rig: Rig) -> Iterator[dict[str, str]]:
-    """What is unconfirmed after the first try, and again whenever that has shrunk."""
+    """Switch off, and retry. Yields the unconfirmed sources at first, and when they get fewer."""
     unconfirmed = seize(rig.in_use)
     yield unconfirmed
     end = time.monotonic() + _RETRY_FOR
@@ -118,7 +118,7 @@ def _rounds(bench: BenchFile, rig: Rig) -> Iterator[dict[str, str]]:
 
 
 def _lab_exists(bench: BenchFile) -> bool:
-    """Served twins never come back, and their ports may pass to others."""
+    """False once served twins have ended. Stop then: another program may get their ports."""
     try:
         if bench.general.served:
             ServedClock(bench.general.served).close()

@@ -21,8 +21,8 @@ from bench.store.process import is_alive, this_process
 from metrology.errors import ThermobenchError
 from sequences.controls import Controls
 
-_GLANCE = 0.3  # real seconds; whoever looks at a lock takes it for a moment
-_GUARDIAN_PATIENCE = 45.0
+_BRIEF_WAIT = 0.3  # real seconds; whoever looks at a lock takes it for a moment
+_GUARDIAN_PATIENCE = 45.0  # real seconds
 
 
 class InUseError(ThermobenchError):
@@ -33,7 +33,7 @@ class InUseError(ThermobenchError):
 def lock_instruments(
     rig: Rig, folder: Path | None = None, controls: Controls | None = None
 ) -> Iterator[None]:
-    """By address, so that two bench files for one instrument exclude each other too.
+    """Lock the instruments by address, so that two bench files cannot both use one.
 
     Waits for the guardian of a run that has died. `folder` tells others whose lock this is, and
     `controls`, by default the rig's, are stopped when `thermobench safe` wants the bench.
@@ -47,23 +47,23 @@ def lock_instruments(
     with ExitStack() as stack:
         for resource, name in _resources(rig):
             refusal = f"the bench is in use: another run holds {name}; wait for it, or stop it"
-            stack.enter_context(_lock(resource, refusal, _GLANCE))
+            stack.enter_context(_lock(resource, refusal, _BRIEF_WAIT))
             stack.enter_context(_note(resource, folder))
         give_way()
-        stack.enter_context(every(_GLANCE, give_way))
+        stack.enter_context(every(_BRIEF_WAIT, give_way))
         await_guardian(rig)
         yield
 
 
 def await_guardian(rig: Rig) -> None:
-    """Until that of a process which has died is done with these instruments."""
+    """Wait until the guardian of a dead run has finished with these instruments."""
     with _asking(rig, "wait for the guardian of"), lock_as_guardian(rig):
         pass
 
 
 @contextmanager
 def lock_as_guardian(rig: Rig) -> Iterator[None]:
-    """Outlives the run's own locks, so that no new run starts under a switch-off."""
+    """The guardian's lock. It outlives the run's, so that no run starts during a switch-off."""
     with ExitStack() as stack:
         for resource, name in _resources(rig):
             refusal = f"the bench is in use: the guardian of an earlier run still holds {name}"
@@ -72,12 +72,12 @@ def lock_as_guardian(rig: Rig) -> Iterator[None]:
 
 
 def guardian_is_awaited(rig: Rig) -> bool:
-    """By a new run or `safe`. The guardian's own run may hold the bench too, and is not waiting."""
+    """Whether a new run or `thermobench safe` is waiting for the guardian to finish."""
     return _is_asked(rig, "wait for the guardian of")
 
 
 def demanding(rig: Rig) -> AbstractContextManager[None]:
-    """Whoever holds any of these instruments stops. It needs no access to their run's folder."""
+    """Ask any run that holds these instruments to stop. This needs no access to its folder."""
     return _asking(rig, "demand for")
 
 
@@ -90,7 +90,7 @@ def _asking(rig: Rig, wish: str) -> Iterator[None]:
     with ExitStack() as stack:
         for resource, _ in _resources(rig):
             with suppress(InUseError):  # somebody else is asking for the same
-                stack.enter_context(_lock(f"{wish} {resource}", "", _GLANCE))
+                stack.enter_context(_lock(f"{wish} {resource}", "", _BRIEF_WAIT))
         yield
 
 
@@ -105,7 +105,7 @@ def holders(rig: Rig) -> set[str]:
 
 @contextmanager
 def lock_folder(folder: Path) -> Iterator[None]:
-    """Its file is removed afterwards, or every run would leave one."""
+    """Lock a run's folder. The lock file is removed afterwards, or every run would leave one."""
     resource = os.path.normcase(folder.resolve())
     with _lock(resource, f"{folder} is in use by a run that is going on", remove=True):
         yield
@@ -187,7 +187,7 @@ def _remove(path: Path) -> None:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[int]:
-    """For reading only, which filelock cannot do. Leaving gives up the lock."""
+    """Open a lock file read-only, which filelock cannot do. Leaving releases the lock."""
     if not path.exists():
         with suppress(FileExistsError):
             path.touch(exist_ok=False)
@@ -222,7 +222,7 @@ def _ask_system(file: int, take: bool) -> None:
 
 
 def _lock_folder() -> Path:
-    """Shared by all users of the PC."""
+    """The folder of the lock files, which all users of the PC share."""
     common = Path(os.environ.get("PROGRAMDATA") or tempfile.gettempdir()) / "thermobench-locks"
     folder = Path(os.environ.get("THERMOBENCH_LOCKS") or common)
     with suppress(OSError):

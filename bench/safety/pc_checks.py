@@ -8,7 +8,7 @@ from sequences.equipment import Finding
 
 
 def check_pc() -> Iterator[Finding]:
-    """For instruments outside this process."""
+    """Warnings about the PC. They matter only for real or served instruments."""
     if hindrance := hindrance_to_staying_awake():
         yield Finding("PC", "warn", f"it cannot be kept awake ({hindrance}): switch sleep off")
     with hearing_session_end(lambda: None, lambda: None, FIRST) as hears:

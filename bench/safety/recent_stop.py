@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 BY_PROGRAM = "the program"
-"""Who stopped a run that its own program stopped. That program knows what it wants next."""
+"""The `who` of a stop that the calling program asked for. Such a stop is not remembered."""
 
-STRAIGHT_ON = 10.0  # real seconds
+STRAIGHT_ON = 10.0  # real seconds after a stopped call, in which the next one is refused
 
 _stopped_by: str | None = None
 _returned_at = -math.inf
@@ -22,7 +22,7 @@ def remember(who: str | None) -> None:
 
 @contextmanager
 def heeding_recent_stop() -> Iterator[None]:
-    """Around a whole call of the API. It raises once: whoever calls again means it."""
+    """Wraps a call of the API, and refuses the first one that closely follows a person's stop."""
     global _stopped_by, _returned_at
     who, _stopped_by = _stopped_by, None
     if who and time.monotonic() - _returned_at < STRAIGHT_ON:

@@ -25,7 +25,7 @@ _CONSOLE_GRACE = 4.5  # real seconds; Windows ends the process after five
 SESSION_GRACE = 28.0  # real seconds; a forced shutdown allows thirty
 _QUIET = 1.0  # real seconds with no signal, after which a burst of them is over
 _LONGEST_BURST = 5.0  # real seconds
-_INSISTENCE = 3.0
+_INSISTENCE = 3.0  # real seconds after the run or the first signal, until another one interrupts
 
 
 class Signals:
@@ -41,7 +41,7 @@ class Signals:
 
     @contextmanager
     def latching(self) -> Iterator[None]:
-        """Meanwhile a signal closes the latch of every rig in this process."""
+        """Inside this block, a signal closes the latch of every rig in this process."""
         self._listening = True
         try:
             yield
@@ -74,7 +74,7 @@ class Signals:
             WHOLE_PROCESS.stop = self.caught
 
     def on_signal(self, number: int, frame: FrameType | None) -> None:
-        """With the bench safe, whoever still insists after a few seconds has their way."""
+        """Note the signal. Once no run is going on, one that is repeated later ends the program."""
         self.note(signal.Signals(number).name)
         if self._controls is None and self._latest - self._waiting_since > _INSISTENCE:
             raise KeyboardInterrupt
@@ -94,7 +94,7 @@ class Signals:
         self._no_run.wait(SESSION_GRACE)
 
     def wait_for_quiet(self) -> None:
-        """The rest of a burst must not strike what comes next, such as the report."""
+        """Wait until the signals cease, so that a late one does not interrupt the report."""
         end = time.monotonic() + _LONGEST_BURST
         while self.caught and (left := min(self._latest + _QUIET, end) - time.monotonic()) > 0:
             time.sleep(left)
@@ -105,7 +105,7 @@ _installed: ContextVar[Signals | None] = ContextVar("signals", default=None)
 
 @contextmanager
 def catching_signals() -> Iterator[Signals]:
-    """May be nested, so that a caller can cover its report, or a row of runs, as well."""
+    """Turn signals into requests to stop. It nests, to cover a report or several runs too."""
     if outer := _installed.get():
         yield outer
         return
@@ -135,7 +135,7 @@ def _numbers() -> list[int]:
 
 @contextmanager
 def _waking(signals: Signals, numbers: list[int]) -> Iterator[None]:
-    """Python runs a handler only once the main thread is back from a library. A thread can act."""
+    """Note signals in a thread: Python's handlers wait while the main thread is in a library."""
     inlet, outlet = socket.socketpair()
     inlet.setblocking(False)
     outlet.setblocking(True)

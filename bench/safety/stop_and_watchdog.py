@@ -19,11 +19,11 @@ from sequences.session import Session
 WATCHDOG = SILENCE
 
 # Real seconds.
-_FEEDING = 0.5
-_GLANCE = 0.1
+_FEEDING = 0.5  # between two feeds of a watchdog
+_STOP_POLL = 0.1
 _OWN_CHANCE = 0.25  # for a sequencer that is only waiting, and switches off by itself
-_AGAIN_AFTER = 0.5
-_GIVE_WAY_AFTER = 30.0
+_AGAIN_AFTER = 0.5  # between two switch-offs of an output during a stop
+_GIVE_WAY_AFTER = 30.0  # after which a hung run is left to the guardian
 
 
 def calm(rig: Rig) -> tuple[list[str], list[str]]:
@@ -56,13 +56,13 @@ def _is_on(output: Output) -> bool:
 
 @contextmanager
 def protect(session: Session, guardian: Guardian) -> Iterator[None]:
-    """For instruments outside this process. Nothing may be switched on before it is entered."""
+    """Arm guardian, watchdogs and emergency stops. Switch nothing real on before this."""
     with ExitStack() as stack:
         guardian.arm(session.controls, session.event)
         stack.enter_context(keeping_awake())
         for source in session.equipment.in_use:
             if isinstance(source, Source):
-                stack.enter_context(every(_GLANCE, emergency_stop(source, session)))
+                stack.enter_context(every(_STOP_POLL, emergency_stop(source, session)))
             if isinstance(source, CurrentSource) and _arm_watchdog(source, session):
                 stack.enter_context(every(_FEEDING, feeder(source, session)))
         stack.enter_context(noticing_freezes(session.controls))

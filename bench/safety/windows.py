@@ -24,7 +24,7 @@ _REASON = "thermobench is switching a bench off"
 
 
 def answer(message: int, ending: int, warn: Callable[[], None], hold: Callable[[], None]) -> bool:
-    """Whether this is an end-session message. The process may be ended once the second returns."""
+    """Handle an end-session message, and say if it was one. After `hold`, Windows may end us."""
     if message == _WM_QUERYENDSESSION:
         warn()
     elif message == _WM_ENDSESSION and ending:
@@ -67,7 +67,7 @@ def hearing_session_end(
 
 
 def launch_apart(command: list[str], flags: int = 0) -> "subprocess.Popen[bytes]":
-    """Out of reach of the terminal's signals and, where that is allowed, of our job object."""
+    """Start a process beyond the terminal's signals and, if allowed, outside our job object."""
     pipe = subprocess.PIPE
     options: dict[str, Any] = {"stdin": pipe, "stdout": pipe, "stderr": subprocess.STDOUT}
     if sys.platform == "win32":
@@ -81,7 +81,7 @@ def launch_apart(command: list[str], flags: int = 0) -> "subprocess.Popen[bytes]
 
 
 def confined_to_job() -> bool:
-    """Jobs nest, and only the innermost can be asked. So start a process, and see where it is."""
+    """Whether a guardian would be caught in a job object. Jobs nest, so try with a process."""
     inside = ctypes.c_int(0)
     if sys.platform == "win32":
         with launch_apart([sys.executable, "-c", ""], _CREATE_SUSPENDED) as probe:

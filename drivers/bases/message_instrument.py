@@ -49,7 +49,7 @@ class MessageInstrument(Instrument):
 
     @contextmanager
     def session(self, restore: bool = True) -> Iterator[None]:
-        """Sole use of a trusted link to the right instrument. A LinkError distrusts it again."""
+        """Lock the link, and reconnect and restore our settings if needed, as after a LinkError."""
         with self._lock:
             if not self.link.trusted:
                 self._reconnect()
@@ -63,7 +63,7 @@ class MessageInstrument(Instrument):
                 raise
 
     def insist(self, action: Callable[[], None]) -> None:
-        """For a safe state: restores nothing first, and has a second go over a new link."""
+        """Run a switch-off without restoring settings first, and retry once over a new link."""
         with suppress(LinkError), self.session(restore=False):
             action()
             return

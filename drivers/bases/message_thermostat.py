@@ -38,7 +38,7 @@ class MessageThermostat(MessageInstrument, Thermostat):
 
     @abstractmethod
     def set_point(self) -> tuple[float, float]:
-        """As it holds it, and the resolution with which it says so."""
+        """The set point that the instrument reports, and the resolution of that report."""
 
     @abstractmethod
     def fault(self) -> str | None:

@@ -31,7 +31,7 @@ def known_nplc(nplc: int, offered: Collection[int]) -> int:
 
 
 def as_temperature(meter: str, ohms: Reading) -> Reading:
-    """A Pt100's, by IEC 60751."""
+    """The temperature of a Pt100 with this resistance, by IEC 60751."""
     try:
         kelvin = pt100.temperature(ohms.value)
     except OutOfRangeError as error:

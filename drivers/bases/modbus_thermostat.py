@@ -32,7 +32,7 @@ class ModbusThermostatSettings(ModbusSettings, ThermostatSettings):
     def _check_room_in_register(self) -> Self:
         highest, registers = self.max_temperature - ZERO_CELSIUS, self.registers
         if not abs(registers.decode(registers.encode(highest)) - highest) <= registers.resolution:
-            raise SettingError(("max_temperature",), "an int16 with these decimals cannot hold it")
+            raise SettingError(("max_temperature",), "too large for an int16 with these decimals")
         return self
 
 

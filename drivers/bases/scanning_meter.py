@@ -32,7 +32,7 @@ class DataSheet:
     """What each slot adds to the numbers of its card's channels."""
 
     def accuracy(self, function: Function, span: float, nplc: float) -> Accuracy:
-        """Of the meter alone. Only the 2700's sheet gives the penalty for speed: all get it."""
+        """Of the meter alone. The 2700's penalty for fast readings is used for every model."""
         of_reading, of_range = self.ranges[function][span]
         lowest = span == min(self.ranges[function])
         if nplc < _SPECIFIED_NPLC:
@@ -145,7 +145,7 @@ class ScanningMeter(ScpiInstrument, Scanner, Voltmeter, Ohmmeter, Thermometer):
         return as_temperature(self.name, ohms)
 
     def require_terminals(self, at_front: bool, wanted: MeterInput) -> None:
-        """With the button in the wrong place it would read the other terminals, without a word."""
+        """Check the front/rear button, or the meter would silently read the other terminals."""
         if at_front != (wanted.channel is None):
             side = "rear" if at_front else "front"
             raise SetupError(self.name, f"set the button for its terminals to {side}")

@@ -110,7 +110,7 @@ class ScpiDcSource(ScpiInstrument, DcSource):
             return any(self.is_on(output) for output in self.outputs)
 
     def held_level(self, output: int) -> float | None:
-        """What the output was set to, or None if it is rightly off."""
+        """The level that the output was set to, or None if it is off, as it should be."""
         self._check_output(output)
         on = self.is_on(output)
         if on != (output in self._levels):
@@ -141,7 +141,7 @@ class ScpiDcSource(ScpiInstrument, DcSource):
             self.check()
 
     def _prepare_beside_the_others(self, output: int) -> None:
-        """A command for the whole supply, as the 2230's `INST:COM:OFF`, switches them all off."""
+        """Prepare one output, then switch the others on again: `INST:COM:OFF` turns all off."""
         others = [other for other in self._levels if other != output and self.is_on(other)]
         self._switch_off(output)
         self.prepare(output)

@@ -45,10 +45,10 @@ class ScpiGenerator(ScpiInstrument, SignalSource):
 
     @contextmanager
     def setting(self) -> Iterator[None]:
-        """A session that changes something. The first ends all that was left at the panel.
+        """A session that changes a setting. The first resets whatever was set at the panel.
 
-        Not on connecting, which changes no output, and only once, or a lost reply would cost the
-        frequency.
+        Connecting does not reset, as it must change no output. Nor do later sessions, or a
+        reconnection after a lost reply would lose the frequency.
         """
         with self.session():
             if not self._was_reset:

@@ -79,7 +79,7 @@ class SourceMeter(ScpiDcSource, Tracer, Load):
 
     settings: SourceMeterSettings
     open_when_off: ClassVar[str]
-    """As shipped, off holds 0 V, which loads a thermovoltage."""
+    """Make `off` an open circuit. As shipped it holds 0 V, which loads a thermovoltage."""
 
     @abstractmethod
     def read_both(self, work: float) -> tuple[float, float, bool]:
@@ -87,7 +87,7 @@ class SourceMeter(ScpiDcSource, Tracer, Load):
 
     @abstractmethod
     def set_up_sweep(self, amperes: list[float], span: float, interval: float) -> Pace:
-        """On this fixed current range, so that `:INIT` plays it."""
+        """Load a list sweep on the fixed current range `span`, so that `:INIT` plays it."""
 
     @abstractmethod
     def fetch_sweep(self, count: int) -> tuple[Array, Array, bool]:
@@ -177,7 +177,7 @@ class SourceMeter(ScpiDcSource, Tracer, Load):
             yield f":SOUR:LIST:CURR:APP {values}" if first else f":SOUR:LIST:CURR {values}"
 
     def pace_by_integration(self, interval: float, overhead: float) -> Pace:
-        """For a model with no timer: each reading fills what its own work leaves of a point."""
+        """For a model with no timer: set the integration time so that a point lasts `interval`."""
         mains = self.link.query_number(":SYST:LFR?")
         cycles = max(0.01, round((interval - overhead) * mains, 3))
         self.send(f":SENS:VOLT:NPLC {cycles:g}")
@@ -203,7 +203,7 @@ class SourceMeter(ScpiDcSource, Tracer, Load):
         return refuse_overload(self.name, volts, self._volts_accuracy().range), stamps
 
     def _interval(self, stamps: Array) -> float:
-        """A line through the time stamps is finer than they are."""
+        """The time between points, from a line through the time stamps, which are coarse."""
         points = np.arange(len(stamps))
         interval, first = np.polyfit(points, stamps, 1)
         if np.abs(stamps - first - interval * points).max() > interval / 2 + _STAMP_RESOLUTION:
@@ -214,7 +214,7 @@ class SourceMeter(ScpiDcSource, Tracer, Load):
         return keithley_accuracy(self.settings.sheet.volts, self.settings.max_voltage)
 
     def _fast_accuracy(self, aperture: float) -> Accuracy:
-        """Without autozero, and often in less than a cycle of the mains."""
+        """The accuracy of a sweep's readings, which have no autozero and short apertures."""
         stated = self._volts_accuracy()
         share = _FAST_OFFSET if aperture < 0.1 / SLOWEST_MAINS else _FAST_OFFSET / 10
         return replace(stated, offset=stated.offset + share * stated.range)

@@ -17,7 +17,7 @@ _SET_UP_AND_FETCH = 20.0  # real seconds
 
 
 def readings_per_level(tracer: Tracer, levels: Levels, rate: float) -> list[int]:
-    """Refuses a trace that the instrument or the bench file does not allow."""
+    """How many readings each level gets. Refuses what instrument or bench file do not allow."""
     limits, (low, high) = tracer.trace_limits, tracer.current_limits
     if not SLOWEST_RATE <= rate <= limits.rate:
         cause = f"it takes {SLOWEST_RATE:g} to {limits.rate:g} readings a second, not {rate:g}"
@@ -38,7 +38,7 @@ def readings_per_level(tracer: Tracer, levels: Levels, rate: float) -> list[int]
 
 @contextmanager
 def playing(tracer: Tracer, levels: Levels) -> Iterator[None]:
-    """Around a trace. One that breaks off must not leave one of its levels flowing."""
+    """Wraps a trace, and switches the current off if the trace breaks off."""
     lasts = tracer.clock.real_seconds(sum(seconds for _, seconds in levels))
     tracer.clock.expect_work(_PACE_MARGIN * lasts + _SET_UP_AND_FETCH)
     try:

@@ -24,11 +24,11 @@ TO_SEPARATE = (
     "switched off; for a generator, add other loads or the open-circuit voltage"
 )
 
-_A_LOG = 32  # rows
+_LOG_ROWS = 32  # with this many rows, a table counts as a log, whose neighbouring rows are alike
 _FEWEST_MEANS = 12
 _SWEPT = 0.2  # the standard deviation of a ΔT that was varied, over its r.m.s.
 _SLIGHT = 0.003  # share of U; a real module's α·ΔT is more, and a meter's offset mimics less
-_SUSPECT = 0.03
+_SUSPECT = 0.03  # share of U; with less α·ΔT than this, U/I may be a load's resistance
 _LARGE_DELTA = 5.0  # K
 _NOISIEST_DELTA = 1.5  # K rms; scatter that would need more is the model's, not a thermometer's
 _FIRM = 1.5  # times the 95 % point of Student's t
@@ -43,13 +43,13 @@ class VoltageFit:
     linear: LinearFit
     """Of the columns that are not zero."""
     inflation: float
-    """Of the variance, for neighbouring residuals that are alike."""
+    """The factor on the variance that allows for correlated residuals."""
     noisy: tuple[int, ...]
     """The columns that are measured."""
 
     @cached_property
     def influence(self) -> Array:
-        """Of each row's voltage on R and α."""
+        """The derivatives of R and α by each row's voltage."""
         norms = np.linalg.norm(self.design, axis=0)
         norms[norms == 0] = 1.0
         weights: Array = np.linalg.pinv(self.design / norms) / norms[:, None]
@@ -127,6 +127,7 @@ def _offset_column(delta: Array) -> Array:
 
 
 def _are_separate(points: SteadyPoints, fit: VoltageFit, found: list[int]) -> bool:
+    """Whether the points tell R from α, wherever the noise is."""
     current, delta = points.current, points.delta
     related = abs(current @ delta) > _UNRELATED * np.linalg.norm(current) * np.linalg.norm(delta)
     if len(found) < 2:
@@ -170,6 +171,7 @@ def _is_one_line(points: SteadyPoints, fit: VoltageFit) -> bool:
 
 
 def _fixed_ratio(points: SteadyPoints) -> float | None:
+    """|U/I|, if it is nearly the same at every point."""
     ratio = float(points.voltage @ points.current / (points.current @ points.current))
     rest = _rms(points.voltage - ratio * points.current)
     return abs(ratio) if rest < _SUSPECT * _rms(points.voltage) else None
@@ -192,7 +194,7 @@ def _best_averaging(design: Array, voltage: Array, noisy: tuple[int, ...]) -> Vo
         spans = [abs(fit.shift(n)[n]) + 2 * coverage_factor(fit.dof) * fit.u[n] for n in noisy]
         return float(np.sum(spans / np.abs(fit.coefficients[list(noisy)]).clip(1e-30)))
 
-    is_log = len(voltage) >= _A_LOG
+    is_log = len(voltage) >= _LOG_ROWS
     best, rows = _fit(design, voltage, noisy, is_log), len(voltage) // 2
     while is_log and rows >= _FEWEST_MEANS:
         if all(abs(best.shift(n)[n]) <= best.u[n] for n in noisy):

@@ -95,6 +95,7 @@ class PhysicalPoint:
         response: Response,
         drift: float,
     ) -> "PhysicalPoint":
+        """Fit the point's lines, and gather every input of `outputs` with its errors."""
         hum, mounting = Hum.measure(point.steady), thermometry.mounting
         lines = fit_lines(point, hum, response)
         tips, matched = thermometry.temperatures(point.steady)
@@ -125,7 +126,7 @@ class PhysicalPoint:
         return cls(point, hum, bool(matched.all()), inputs, {n: float(v) for n, v in first.items()})
 
     def set_heat_of_slopes(self, watts: float, errors: Array) -> None:
-        """In place of the limit that stood for it. Each error is a standard deviation."""
+        """Correct for Thomson heat, in place of its limit. Each error is a standard deviation."""
         row = np.eye(len(self.inputs.value))[_HEAT_BEGINS + Heat._fields.index("of_slopes")]
         others = {c: effect for c, effect in self.inputs.effects.items() if c.source != "thomson"}
         self.inputs = ErrorSum(self.inputs.value + watts * row, others)
@@ -139,7 +140,7 @@ class PhysicalPoint:
         return self.inputs.through(*self._slopes(names or tuple(UNITS)))
 
     def _slopes(self, names: tuple[str, ...]) -> tuple[Array, Array]:
-        """Of these outputs by each input, and their values."""
+        """The derivatives of these outputs by each input, and the outputs' values."""
         value = self.inputs.value
         found = outputs(value[:, None] + 1j * _STEP * np.eye(len(value)))
         table = np.array([found[name] for name in names])
@@ -163,7 +164,11 @@ class PhysicalPoint:
         return evaluate(model, inputs, trials=trials, point=label).quantities(UNITS)
 
     def _for_the_engine(self) -> tuple[dict[str, Input], Array]:
-        """Some hundreds of errors as a few dozen that do the same, source by source."""
+        """Reduce some hundreds of errors to a few dozen inputs, and the matrix of their effects.
+
+        A large rectangular error stays on its own. The rest of each source become normal variates
+        along their principal axes, which keeps the covariance of the outputs.
+        """
         slopes = self._slopes(tuple(UNITS))[0]
         u = np.sqrt(np.diag(slopes @ self.inputs.covariance() @ slopes.T))
         in_u = slopes / np.where(u > 0, u, 1.0)[:, None]

@@ -1,4 +1,4 @@
-"""Holds the answers for arrays of trials to those for plain numbers, while the trials run.
+"""Checks, while the trials run, that the model answers the same for arrays as for plain numbers.
 
 `f(x) if np.all(x > 0) else 0` takes arrays, and is right until one trial of a block is negative.
 No probe near the estimates can show that. So real trials are run again alone, those furthest out
@@ -32,7 +32,7 @@ class Auditor:
         self._allowed = _OF_REACH * reach + rounding
 
     def check(self, values: Values, outputs: Array, count: int = 1, turn: int = 0) -> None:
-        """`count` trials of a block. Each `turn` begins with another of the suspects."""
+        """Run `count` extreme trials of a block again, alone. `turn` varies which come first."""
         if not self._problem.vectorised:
             return
         rows = list(islice(_rows(values, outputs), (turn + count + 1) // 2))
@@ -44,7 +44,7 @@ class Auditor:
             self._compare(values, outputs, trial)
 
     def check_corners(self, values: Values) -> None:
-        """Every input at its least in the block, then at its most: two calls try all thresholds."""
+        """Try every input at its lowest and then its highest, which crosses any threshold."""
         drawn = {name: value for name, value in values.items() if _varies(value)}
         if not (self._problem.vectorised and drawn):
             return
@@ -57,7 +57,7 @@ class Auditor:
             self._compare(corners, outputs, trial)
 
     def check_reductions(self, values: Values, outputs: Array) -> None:
-        """The trials that decide a reduction over the block. Most models have none."""
+        """Run again the trials that decide an `all`, `any`, `min` or `max` over the block."""
         if self._problem.vectorised:
             for trial in deciding_trials(self._problem, values, outputs.shape[1])[:_MOST_DECIDING]:
                 self._compare(values, outputs, trial)

@@ -57,7 +57,7 @@ class Copula:
 
 
 def _solve(reached: Polynomial, wanted: float) -> float:
-    """The series is odd and rising, as every distribution here is symmetric."""
+    """The correlation of the normal variates that gives `wanted`. `reached` is odd and rising."""
     if abs(wanted) >= min(reached(1.0), 1.0):
         return math.copysign(1.0, wanted)
     latent = np.linspace(0, 1, 2001)

@@ -153,7 +153,7 @@ class Input:
 
 
 def mix(scale: Array, z: Array) -> Numeric:
-    """BLAS is four times as quick, but once it uses threads its rounding may depend on them."""
+    """`scale @ z`, in pieces too small for BLAS to use threads, which could change rounding."""
     if len(z) == 1:
         return scale * z
     step = _ONE_THREAD // scale.size

@@ -33,7 +33,7 @@ _COARSE = (
 _NO_VARIANCE = "No variance exists, as an error with few degrees of freedom has such long tails."
 _UNSTABLE = "The trials have no stable variance: a few lie very far out, as when a divisor nears 0."
 _INSTEAD = {
-    "gum": "u is that of first order, and can be far smaller than the interval. Quote that.",
+    "gum": "u is from first order, and can be far smaller than the interval. Quote the interval.",
     "interval": "u is the width of the 95 % interval over 3.92; quote the interval.",
 }
 RARE_VALUES = (
@@ -81,7 +81,7 @@ def with_trials(
     digits: int,
     runaway: float,
 ) -> Quantity:
-    """`runaway` is the variance in far tails that do not die away."""
+    """Revise a first-order result by the trials. `runaway` is from `runaway_variance`."""
     extra = {key: value for key, value in gum.extra.items() if key != "warning"}
     extra |= {"trials": trials, "failed_trials": summary.failed}
     if first.coarse[row] and extra["linear"]:
@@ -118,7 +118,7 @@ def with_trials(
 
 
 def _has_no_variance(first: FirstOrder, row: int, trials: int) -> bool:
-    """Student's t has none up to 2 degrees of freedom: whether such an error would show."""
+    """Whether an error with no variance (Student's t, dof ≤ 2) would show in the trials."""
     return any(
         first.variances[key][row] * trials ** (2 / term.dof - 1) > 1e-3 * first.u[row] ** 2
         for key, term in first.terms.items()

@@ -32,7 +32,7 @@ def coverage_factor(dof: float, coverage: float = 0.95) -> float:
 
 @lru_cache(maxsize=1024)
 def _bisected(dof: int, coverage: float) -> float:
-    """By hand, since results are also worked out while a bench runs, and SciPy is slow to load."""
+    """Student's k by bisection. SciPy is too slow to load while a bench is running."""
     low, high = 0.0, math.pi / 2
     for _ in range(52):
         angle = (low + high) / 2
@@ -41,7 +41,7 @@ def _bisected(dof: int, coverage: float) -> float:
 
 
 def _probability(angle: float, dof: int) -> float:
-    """That |t| < √dof·tan(angle): Abramowitz and Stegun 26.7.3 and 26.7.4."""
+    """The probability that |t| < √dof·tan(angle): Abramowitz and Stegun 26.7.3 and 26.7.4."""
     odd, cosine = dof % 2, math.cos(angle)
     term, total = cosine if odd else 1.0, 0.0
     for power in range(odd, dof - 1, 2):

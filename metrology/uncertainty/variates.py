@@ -56,7 +56,7 @@ class Streams:
         return math.sqrt(2) * np.sin(self._uniform(size, math.pi / 2))
 
     def _uniform(self, size: tuple[int, int], limit: float) -> Array:
-        """Two from each 64-bit word."""
+        """Uniform variates within ±limit, two from each 64-bit word."""
         count = size[0] * size[1]
         z = self._bits.random_raw((count + 1) // 2).view(np.int32)[:count].astype(float)
         z *= limit / 2**31

@@ -31,7 +31,7 @@ class _Watched(np.ndarray[Any, Any]):
 
 
 def deciding_trials(problem: Problem, values: Values, trials: int) -> list[int]:
-    """Those at both ends of everything that the model reduces over the trials."""
+    """The trials with the least and the greatest value of each array that the model reduces."""
     reduced: list[Numeric] = []
     token = _REDUCED.set(reduced)
     with suppress(Exception):  # a range check may raise, but has been seen by then

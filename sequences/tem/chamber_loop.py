@@ -70,7 +70,7 @@ class ChamberLoop:
     def steer(
         self, session: Session, levels: Levels, air: float, power: float, at_once: bool = False
     ) -> None:
-        """Take a look, and head for the steady state that has this air and this power."""
+        """Note the levels. Once a period, set the chamber for a steady state at `air`, `power`."""
         faces = levels["t_cold"] + levels["delta_t"] / 2
         self._looks.append(Period(faces, power=levels["current"] * levels["voltage"]))
         seconds = session.time - self._steered_at
@@ -104,7 +104,7 @@ class ChamberLoop:
         self._looks = []
 
     def _set_point_for(self, steady_air: float, error: float) -> float:
-        """`error` is how far the faces' mean is below its target."""
+        """The cascade law. `error` is how far the faces' mean is below its target."""
         if gain := self._control.stated("chamber_gain"):
             return self._within_range(steady_air + gain * error + self._trim)
         chamber, stack_lag = self.model, self.stack.lag

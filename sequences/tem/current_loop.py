@@ -19,7 +19,7 @@ from sequences.tem.first_drive import Module
 from sequences.tem.rig import HEADROOM, TemRig
 
 _SPAN = 20.0  # s over which ΔT is judged steady enough to learn from
-_LEARNT = {"delta_t": 0.02, "current": 0.05, "voltage": 0.05}  # and how steady each must be
+_STEADY_WITHIN = {"delta_t": 0.02, "current": 0.05, "voltage": 0.05}  # relative, in that time
 _POLES_PRODUCT = 0.45  # of the closed loop's two poles
 _INTEGRAL_SHARE = 0.2  # with those, the loop is critically damped in about three periods
 _STEP_MARGIN = 1.3  # on the voltage that a step of current is expected to add
@@ -28,16 +28,15 @@ _LEARNING_RATE = 0.3  # the weight of each later span
 
 
 class CurrentLoop:
-    """At steady state, current and voltage are proportional to ΔT, which foretells its reach."""
+    """Steady current and voltage are proportional to ΔT, which predicts the largest ΔT."""
 
     def __init__(self, rig: TemRig, module: Module, period: float, reserve: float) -> None:
         """`reserve` is the current that is left free for the small signal."""
         self._rig, self._module, self._reserve = rig, module, reserve
         self._amperes_per_kelvin = module.current_per_kelvin
         self._volts_per_kelvin = module.seebeck + module.resistance * self._amperes_per_kelvin
-        kept = max(
-            0.0, 1 - module.response * self._amperes_per_kelvin
-        )  # of a change in ΔT, after a period
+        # The plant's pole: the share of a change in ΔT that is left after one period.
+        kept = max(0.0, 1 - module.response * self._amperes_per_kelvin)
         proportional = max(0.0, kept - _POLES_PRODUCT)
         integral = _INTEGRAL_SHARE * (1 - kept + proportional)
         self._change_of_current = PID(
@@ -45,7 +44,7 @@ class CurrentLoop:
         )
         self._span = max(2, round(_SPAN / period))
         self._recent: list[Levels] = []
-        self._last_span = dict.fromkeys(_LEARNT, 0.0)
+        self._last_span = dict.fromkeys(_STEADY_WITHIN, 0.0)
         self._last_delta_t = math.inf
         self._steady_spans = self._held_back = 0
         self._limit = ""
@@ -64,9 +63,11 @@ class CurrentLoop:
         )
 
     def power(self, delta_t: float) -> float:
+        """Watts that hold this ΔT at steady state."""
         return self._amperes_per_kelvin * self._volts_per_kelvin * delta_t**2
 
     def next_current(self, levels: Levels, target: float) -> float:
+        """One step of the PI law towards the `target` ΔT, cut to the nearest limit."""
         module, limits = self._module, self._rig.wiring.limits
         delta_t, now = levels["delta_t"], self._rig.commanded
         rising, self._last_delta_t = max(0.0, delta_t - self._last_delta_t), delta_t
@@ -97,13 +98,12 @@ class CurrentLoop:
         self._recent.append(levels)
         if len(self._recent) < self._span:
             return
-        earlier, now = (
-            self._last_span,
-            {name: fmean(x[name] for x in self._recent) for name in _LEARNT},
-        )
+        earlier = self._last_span
+        now = {name: fmean(x[name] for x in self._recent) for name in _STEADY_WITHIN}
         self._last_span, self._recent = now, []
         steady = all(
-            abs(now[name] - earlier[name]) < most * now[name] for name, most in _LEARNT.items()
+            abs(now[name] - earlier[name]) < most * now[name]
+            for name, most in _STEADY_WITHIN.items()
         )
         self._steady_spans = self._steady_spans + 1 if steady else 0
         if self._steady_spans >= _SPANS_TO_SOAK:

@@ -87,7 +87,11 @@ class Suspicion:
 
 
 class Witness:
-    """One redundant quantity, as a sum of named terms. It learns only what it is to believe."""
+    """Predicts one redundant quantity by a running linear fit of named terms.
+
+    `compare` scores an observation against the prediction. Only `accept` adds it to the fit, so
+    that a faulty point does not bend the prediction.
+    """
 
     def __init__(self, priors: Mapping[str, Prior], absorbs_drift: bool = False) -> None:
         """With `absorbs_drift`, a slow fault passes for a trend, so no earlier point is proof."""
@@ -95,28 +99,31 @@ class Witness:
         self._fit = RunningFit([(prior.mean, prior.spread) for prior in priors.values()])
         self._absorbs_drift = absorbs_drift
         self._proofs: list[tuple[float, float]] = []
-        """The time and the score of each observation that was foretold and believed."""
+        """The time and the score of each observation that was predicted and accepted."""
         self.miss = 0.0
         self.score = 0.0
         """The last miss, in standard deviations."""
 
-    def hear(self, terms: Mapping[str, float], value: float, noise: float) -> None:
-        """Of the `terms`, it takes those that it has a prior for."""
-        self._heard = ([terms[name] for name in self._names], value, noise)
-        self.miss, spread = self._fit.surprise(*self._heard)
+    def compare(self, terms: Mapping[str, float], value: float, noise: float) -> None:
+        """Set `miss` and `score` for this value. Terms that have no prior are ignored."""
+        self._observation = ([terms[name] for name in self._names], value, noise)
+        self.miss, spread = self._fit.surprise(*self._observation)
         self.score = self.miss / spread
-        self._foretold = spread < _SHARP * noise
+        self._was_predictable = spread < _SHARP * noise
 
     @property
-    def objects(self) -> bool:
+    def disagrees(self) -> bool:
         return abs(self.score) > _SUSPECT
 
-    def believe(self, time: float) -> None:
-        self._fit.learn(*self._heard)
-        if self._foretold:  # one that taught the fit something new may have taught it the fault
+    def accept(self, time: float) -> None:
+        self._fit.learn(*self._observation)
+        if (
+            self._was_predictable
+        ):  # one that taught the fit something new may have taught it the fault
             self._proofs.append((time, self.score))
 
     def suspicion(self, channels: tuple[str, ...], evidence: str, grid_began: float) -> Suspicion:
+        """Date the fault: a sudden one from the last point, a slow one from the last close one."""
         last_time, last_score = self._proofs[-1] if self._proofs else (grid_began, 0.0)
         if abs(self.score) > _GROSS and abs(last_score) < 2 * _CLOSE:
             return Suspicion(channels, evidence, last_time, sudden=True)
@@ -143,8 +150,8 @@ class Witnesses:
         self._ambient = Witness(_AIR_OVER_CHAMBER)
         for node in nodes:
             air = lm35.temperature(float(node.columns["ambient"].mean()))
-            self._ambient.hear(_powers(air), air - node.meta["set_point"], _PLATE_NOISE)
-            self._ambient.believe(node.time)
+            self._ambient.compare(_powers(air), air - node.meta["set_point"], _PLATE_NOISE)
+            self._ambient.accept(node.time)
         faces = {"faces_offset": Prior(plate_error), "faces_slope": Prior(plate_error)}
         self._seebeck = Witness(_MODULE | faces, absorbs_drift=True)
         self._resistance = Witness(_MODULE | {"joule": _JOULE_WARMING}, absorbs_drift=True)
@@ -159,41 +166,42 @@ class Witnesses:
             self._seeded = True
             asked, shunt = drives[0].columns["command"], drives[0].columns["shunt"]
             for row in (0, int(asked.argmin())):  # both directions, to tell gain from offset
-                self._hear_gain(asked[row], shunt[row])
-                self._gain.believe(drives[0].time)
+                self._compare_gain(asked[row], shunt[row])
+                self._gain.accept(drives[0].time)
         self.judge_point(records, records[-1].time)
 
     def judge_point(self, records: Sequence[Record], ended: float) -> list[Suspicion]:
+        """The faults that this point shows. If there are none, the fits learn from it."""
         steadies, sweeps = of_kind(records, "steady"), of_kind(records, "cs")
         if not steadies or not sweeps:
             return []
         steady = steadies[-1]
         volts = {name: float(steady.columns[name].mean()) for name in CHANNELS}
-        self._hear_gain(sweeps[0].columns["command"][0], volts["shunt"])
-        heard = [self._gain]
+        self._compare_gain(sweeps[0].columns["command"][0], volts["shunt"])
+        compared = [self._gain]
         if steady.meta.get("settled") or steady.meta.get("limit"):
-            heard += self._hear_plates(volts, steady.meta.get("chamber"), sweeps)
-        found = list(self._blame(heard))
+            compared += self._compare_plates(volts, steady.meta.get("chamber"), sweeps)
+        found = list(self._blame(compared))
         if not found:
-            for witness in heard:
-                witness.believe(ended)
+            for witness in compared:
+                witness.accept(ended)
         return found
 
     def _plates_over_air(self, node: Record) -> Array:
         plates = raw_plates(node.columns, self._apparatus.thermocouples.type)
         return np.asarray(plates[0] - lm35.temperature(node.columns["ambient"]))
 
-    def _hear_gain(self, asked: float, shunt_volts: float) -> None:
+    def _compare_gain(self, asked: float, shunt_volts: float) -> None:
         bench = self._apparatus
         floor = _SHUNT_NOISE * bench.channels.shunt.range / bench.shunt.resistance
         noise = math.hypot(bench.amplifier_drift / 4 * asked, floor)  # the limit is taken as 4 σ
         terms = {"gain": asked, "offset": 1.0, "cubic": asked**3}
-        self._gain.hear(terms, shunt_volts / bench.shunt.resistance, noise)
+        self._gain.compare(terms, shunt_volts / bench.shunt.resistance, noise)
 
-    def _hear_plates(
+    def _compare_plates(
         self, volts: dict[str, float], chamber: float | None, sweeps: Sequence[Record]
     ) -> list[Witness]:
-        """Returns the witnesses that heard something."""
+        """Compare plates, air and module with their predictions. Returns the witnesses used."""
         couples = self._apparatus.thermocouples
         plates = raw_plates(volts, couples.type)
         unmatched = _UNMATCHED_SCATTER * couples.tolerance
@@ -203,13 +211,13 @@ class Witnesses:
         t1, t2, t3, t4 = plates.tolist()
         air = lm35.temperature(volts["ambient"])
         noise = math.hypot(_PLATE_NOISE, self._ripple, unmatched)
-        self._outer["t1"].hear(_powers(air) | {"glass_drop": t2 - t1}, t1 - air, noise)
-        self._outer["t4"].hear(_powers(air) | {"glass_drop": t3 - t4}, t4 - air, noise)
-        self._ambient.hear(_powers(air), air - (chamber or air), noise)
-        of_module = self._hear_module(volts, sweeps, t2, t3, _FACES_NOISE + unmatched)
+        self._outer["t1"].compare(_powers(air) | {"glass_drop": t2 - t1}, t1 - air, noise)
+        self._outer["t4"].compare(_powers(air) | {"glass_drop": t3 - t4}, t4 - air, noise)
+        self._ambient.compare(_powers(air), air - (chamber or air), noise)
+        of_module = self._compare_module(volts, sweeps, t2, t3, _FACES_NOISE + unmatched)
         return [*self._outer.values(), self._ambient, *of_module]
 
-    def _hear_module(
+    def _compare_module(
         self,
         volts: dict[str, float],
         sweeps: Sequence[Record],
@@ -229,35 +237,35 @@ class Witnesses:
         terms["faces_offset"] = 1 / delta_t
         terms["faces_slope"] = terms["slope"] / delta_t
         ratio_noise = math.hypot(_RESISTANCE_NOISE, float(np.std(slopes)) / ratio)
-        self._resistance.hear(terms, math.log(ratio), ratio_noise)
+        self._resistance.compare(terms, math.log(ratio), ratio_noise)
         emf_noise = ratio_noise * ratio * volts["shunt"] / emf
         noise = math.hypot(_SEEBECK_NOISE, emf_noise, delta_t_noise / delta_t)
-        self._seebeck.hear(terms, math.log(emf / delta_t), noise)
+        self._seebeck.compare(terms, math.log(emf / delta_t), noise)
         return [self._resistance, self._seebeck]
 
-    def _blame(self, heard: Sequence[Witness]) -> Iterator[Suspicion]:
-        yield from islice(self._blame_electrical(heard), 1)
-        yield from self._blame_outer_plates(heard)
+    def _blame(self, compared: Sequence[Witness]) -> Iterator[Suspicion]:
+        yield from islice(self._blame_electrical(compared), 1)
+        yield from self._blame_outer_plates(compared)
 
-    def _blame_electrical(self, heard: Sequence[Witness]) -> Iterator[Suspicion]:
+    def _blame_electrical(self, compared: Sequence[Witness]) -> Iterator[Suspicion]:
         """A faulty channel upsets the witnesses after its own too, so only the first counts."""
-        if self._gain.objects:
+        if self._gain.disagrees:
             milliamperes = 1e3 * self._gain.miss
             evidence = f"the current is {milliamperes:+.2f} mA from what the amplifier gave before"
             yield self._gain.suspicion(("shunt",), evidence, self._grid_began)
         trend = "from the trend of the earlier points"
-        if self._resistance in heard and self._resistance.objects:
+        if self._resistance in compared and self._resistance.disagrees:
             evidence = f"R is {math.expm1(self._resistance.miss):+.2%} {trend}"
             yield self._resistance.suspicion(("load",), evidence, self._grid_began)
-        if self._seebeck in heard and self._seebeck.objects:
+        if self._seebeck in compared and self._seebeck.disagrees:
             evidence = f"α is {math.expm1(self._seebeck.miss):+.1%} {trend}"
             yield self._seebeck.suspicion(("t2", "t3"), evidence, self._grid_began)
 
-    def _blame_outer_plates(self, heard: Sequence[Witness]) -> Iterator[Suspicion]:
+    def _blame_outer_plates(self, compared: Sequence[Witness]) -> Iterator[Suspicion]:
         """If both plates miss alike, the fault is in a sensor that they share."""
         cold, hot = self._outer.values()
         plate, worst = max(self._outer.items(), key=lambda item: abs(item[1].score))
-        if worst not in heard or not worst.objects:
+        if worst not in compared or not worst.disagrees:
             return
         if abs(cold.miss - hot.miss) > abs(worst.miss) / 2:
             yield worst.suspicion(

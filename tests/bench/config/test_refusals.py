@@ -89,7 +89,7 @@ def test_a_bad_bench_file(tmp_path, capsys, old, new, cause):
 def test_a_chamber_limit_that_its_register_would_wrap_is_refused(tmp_path, capsys):
     hot = ("max_temperature: 100 °C", "max_temperature: 350 °C")
     text = edited(BENCH, hot, ("format: float32", "format: int16\n      decimals: 2"))
-    assert "an int16 with these decimals cannot hold it" in refusal(tmp_path, capsys, bench=text)
+    assert "too large for an int16 with these decimals" in refusal(tmp_path, capsys, bench=text)
 
 
 def test_a_missing_key_is_named(tmp_path, capsys):

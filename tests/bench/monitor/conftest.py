@@ -16,7 +16,7 @@ from bench.monitor.access import Access
 from bench.monitor.app import application
 from bench.store.process import this_process
 from bench.store.writer import StoreWriter
-from sequences.controls import Progress
+from sequences.controls import RunState
 from tests.processes import PATIENCE
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -93,7 +93,7 @@ class Pretence:
     def publish(self, **changes):
         # Dated ahead, so that a slow machine does not make it stale.
         now = datetime.now(UTC)
-        live = vars(Progress("measuring")) | {"seconds_left": 600.0, "stalled_for": 0.0}
+        live = vars(RunState("measuring")) | {"seconds_left": 600.0, "stalled_for": 0.0}
         self.store.flush(live=live | {"utc": now.replace(year=9000, day=1).isoformat()} | changes)
 
 

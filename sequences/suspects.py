@@ -8,7 +8,7 @@ from sequences.journal import Journal
 
 
 @dataclass(frozen=True)
-class Doubt:
+class SuspectChannel:
     channel: str
     why: str
     since: float
@@ -17,7 +17,7 @@ class Doubt:
     """The interlock or the step whose test it failed."""
 
 
-class Doubts:
+class Suspects:
     """Kept in the journal, so that a resumed run trusts no channel more than it did before."""
 
     def __init__(self, journal: Journal) -> None:
@@ -27,19 +27,19 @@ class Doubts:
         """By step, in this start of the run."""
         self._journal = journal
         self._sound_at: dict[str, float] = journal.get("sound_at", {})
-        self._open = [Doubt(**doubt) for doubt in journal.get("doubts", [])]
+        self._open = [SuspectChannel(**suspect) for suspect in journal.get("doubts", [])]
         self._fresh = False
 
     def note_proof(self, channel: str, time: float, test: str = "") -> None:
-        """An interlock's proof answers only for its own `test`; a step's, for any."""
+        """A channel passed a test. An interlock clears only its own `test`; a step clears all."""
         key = f"{channel} {test}".strip()
         if time > self._sound_at.get(key, -1.0):
             self._sound_at[key] = time
             if self._open and not self._fresh:
                 self._open = [
-                    doubt
-                    for doubt in self._open
-                    if doubt.channel != channel or test not in ("", doubt.raised_by)
+                    suspect
+                    for suspect in self._open
+                    if suspect.channel != channel or test not in ("", suspect.raised_by)
                 ]
 
     def add(self, channel: str, why: str, raised_by: str, since: float | None = None) -> None:
@@ -47,28 +47,28 @@ class Doubts:
             since = max(self._sound_at.get(key, 0.0) for key in (channel, f"{channel} {raised_by}"))
         known = [d.since for d in self._open if (d.channel, d.raised_by) == (channel, raised_by)]
         if since < min(known, default=float("inf")):
-            self._open.append(Doubt(channel, why, since, raised_by))
+            self._open.append(SuspectChannel(channel, why, since, raised_by))
         self._fresh = True
 
     def step_passed(self, step: str, time: float) -> None:
-        """A step that is done has passed the tests that it failed before."""
+        """Clear what this step reported in earlier attempts, as it has now passed its tests."""
         self.withdraw_fresh(time)
-        self._open = [doubt for doubt in self._open if doubt.raised_by != step]
+        self._open = [suspect for suspect in self._open if suspect.raised_by != step]
         self._save()
 
     def withdraw_fresh(self, time: float) -> None:
-        """Act on what has been raised since the last call. Switch off first: this writes."""
+        """Withdraw steps if a channel has newly failed. This writes, so switch off first."""
         if self._fresh:
             self.withdraw_suspect(time)
 
     def withdraw_suspect(self, time: float) -> list[str]:
-        """Every step that rests on a channel in doubt is no longer done. Returns their keys."""
+        """Every step that used a suspect channel is no longer done. Returns their keys."""
         withdrawn = []
-        for doubt in self._open:
-            why = f"{doubt.channel} may have been at fault: {doubt.why}"
-            for step in self._journal.recorded_since(doubt.since):
+        for suspect in self._open:
+            why = f"{suspect.channel} may have been at fault: {suspect.why}"
+            for step in self._journal.recorded_since(suspect.since):
                 channels = self.channels.get(step)
-                if channels is None or doubt.channel in channels:
+                if channels is None or suspect.channel in channels:
                     self._journal.withdraw(step, why, time)
                     withdrawn.append(step)
         self.withdrawals.update(withdrawn)
@@ -77,4 +77,6 @@ class Doubts:
         return withdrawn
 
     def _save(self) -> None:
-        self._journal.set(sound_at=self._sound_at, doubts=[asdict(doubt) for doubt in self._open])
+        self._journal.set(
+            sound_at=self._sound_at, doubts=[asdict(suspect) for suspect in self._open]
+        )
