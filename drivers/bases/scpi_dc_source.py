@@ -18,6 +18,7 @@ from metrology.accuracy import Accuracy
 from metrology.settings import Current, Voltage
 
 OVER_RANGE = 1.05
+DELIVERED_WITHIN = 2.5  # accuracy limits: of the setting, of the reading, and their rounding
 
 
 def keithley_accuracy(ranges: Mapping[float, tuple[float, float]], level: float) -> Accuracy:

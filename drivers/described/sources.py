@@ -2,7 +2,7 @@
 
 from drivers.bases.message_thermostat import MessageThermostat
 from drivers.bases.polling import soon
-from drivers.bases.scpi_dc_source import ScpiDcSource
+from drivers.bases.scpi_dc_source import DELIVERED_WITHIN, ScpiDcSource
 from drivers.described.instrument import Described
 from drivers.described.settings import LoadDescription, SourceDescription, ThermostatDescription
 from drivers.errors import ReadingError
@@ -49,7 +49,7 @@ class DescribedSource(Described, ScpiDcSource):
 
         def delivers() -> bool:
             readings.append(self.reading(self.settings, accuracy, output=output))
-            return abs(readings[-1].value - level) <= 2 * accuracy.limit(level)
+            return abs(readings[-1].value - level) <= DELIVERED_WITHIN * accuracy.limit(level)
 
         if soon(self.clock, lambda: delivers() and not self._at_limit(output), _SETTLING):
             return readings[-1]

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from drivers.bases.polling import soon
 from drivers.bases.presets import with_preset
-from drivers.bases.scpi_dc_source import DcSourceSettings, ScpiDcSource
+from drivers.bases.scpi_dc_source import DELIVERED_WITHIN, DcSourceSettings, ScpiDcSource
 from drivers.errors import ReadingError
 from drivers.instrument import Ports
 from drivers.roles import Reading
@@ -147,7 +147,9 @@ class ScpiSupply(ScpiDcSource):
         def delivers() -> bool:
             query = self._for(output, self._commands.measure_current)
             readings.append(self.timed_reading(query, _MEASURING, s.current_accuracy))
-            return abs(readings[-1].value - level) <= 2 * s.current_accuracy.limit(level)
+            return abs(readings[-1].value - level) <= DELIVERED_WITHIN * s.current_accuracy.limit(
+                level
+            )
 
         if soon(self.clock, lambda: below_limit() and delivers(), _SETTLING):
             return readings[-1]
