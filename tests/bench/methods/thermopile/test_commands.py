@@ -72,7 +72,13 @@ def test_a_run_its_report_and_its_raw_table(tmp_path):
     run = bench.run("thermopile", sim=True, out=tmp_path / "run")
     assert run.status == "complete"
     report = run.report.read_text(encoding="utf-8")
-    for part in ("The choice of 2h", "E_lin", "limit E_ΔT", "Gain", "Absolute curve"):
+    for part in (
+        "The choice of 2h",
+        "E<sub>lin</sub>",
+        "limit E<sub>ΔT</sub>",
+        "Gain",
+        "Absolute curve",
+    ):
         assert part in report or json.dumps(part)[1:-1] in report
 
     columns = Thermopile().raw_table(run.records)
