@@ -119,7 +119,8 @@ def _merged(points: Sequence[Point], sources: Sources) -> Point:
         for name in dict.fromkeys(name for point in points for name in point.quantities)
     }
     flags = list(dict.fromkeys(flag for point in points for flag in point.flags))
-    return Point(quantities, flags, first.step, first.details | {"measurements": len(points)})
+    step = first.step and first_of(first.step)  # one that was measured again comes last
+    return Point(quantities, flags, step, first.details | {"measurements": len(points)})
 
 
 def _mean(repeats: Sequence[Quantity], sources: Sources) -> Quantity:

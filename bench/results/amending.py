@@ -13,6 +13,7 @@ from bench.store.reader import StoreReader
 from bench.store.revisions import Revision, revision_of
 from metrology.errors import InputError
 from metrology.records import Record
+from metrology.repeats import first_of
 
 _NAMES: dict[Literal["recipe", "bench"], str] = {"recipe": "Recipe", "bench": "Bench file"}
 
@@ -62,7 +63,7 @@ def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
         del excluded[step]
         changes.append(f"{step} is taken back in")
     for step in steps_named(asked.exclude, store.counted(), "done"):
-        if step not in excluded:
+        if excluded.keys().isdisjoint({step, first_of(step)}):  # repeats go with their point
             excluded[step] = reason
             changes.append(f"{step} is left out")
     if not changes:
@@ -95,11 +96,12 @@ def remeasured(latest: Revision, steps: Mapping[str, str]) -> Revision:
 
 
 def steps_named(names: Iterable[str], known: Iterable[str], state: str) -> list[str]:
-    """A name is a step's key, or what several keys have before a `/`."""
+    """A name is a step's key, with its repeats, or what several keys have before a `/`."""
     steps, known = [], list(known)
     for name in names:
         group = [step for step in known if step.startswith(f"{name.rstrip('/')}/")]
-        if not (found := [name] if name in known else group):
+        own = sorted(step for step in known if name in (step, first_of(step)))
+        if not (found := own or group):
             hint = f"the nearest is '{nearest(name, known)}'" if known else "none is"
             raise InputError(f"no step '{name}' is {state} in this run; {hint}")
         steps += found

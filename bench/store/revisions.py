@@ -9,6 +9,7 @@ from bench.store.encoding import from_plain
 from bench.store.reader import StoreReader
 from metrology.errors import InputError
 from metrology.records import Record
+from metrology.repeats import first_of
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,11 @@ class Revision:
         return self.superseded_at or Standing.now(store)
 
     def view(self, store: StoreReader, standing: Standing | None = None) -> StoreReader:
-        """The store with only the records that this revision uses."""
+        """The store with only the records that this revision uses. Repeats go with their point."""
         attempts = (standing or self.standing(store)).attempts
-        return store.counting(n for step, n in attempts.items() if step not in self.excluded)
+        left_out = self.excluded.keys()
+        used = [step for step in attempts if left_out.isdisjoint({step, first_of(step)})]
+        return store.counting(attempts[step] for step in used)
 
     def records(self, store: StoreReader, standing: Standing | None = None) -> list[Record]:
         return [*self.view(store, standing).records(), *map(from_plain, self.attachments)]

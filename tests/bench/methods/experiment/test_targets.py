@@ -34,6 +34,23 @@ def test_points_are_repeated_until_the_target_is_met(lab):
         assert 2 <= point["details"]["measurements"] <= 11
 
 
+def test_repeats_are_left_out_and_measured_again_with_their_point(lab):
+    def amended(command, *options):
+        assert lab(command, "run", *options, "--reason", "door", "--plugin", "iv.py") == 0, lab.said
+        return {point["step"]: point for point in results_of(lab.folder / "run")["points"]}
+
+    lab.edit("iv.py", *NOISY)
+    lab.edit("iv.yaml", ("-8 mA, -4 mA, ", ""))
+    aim(lab, "{u: {voltage: 10 µV}, max_repeats: 1}")
+    assert lab.run() == 0, lab.said
+    assert set(amended("analyze", "--exclude", "0.004 A")) == {"0.002 A", "0.008 A"}
+    assert amended("analyze", "--include", "0.004 A")["0.004 A"]["details"]["measurements"] == 2
+    assert amended("resume", "--redo", "0.004 A")["0.004 A"]["details"]["measurements"] == 2
+    assert "0.004 A, repeat 1 is measured again" in lab.said
+    once = amended("analyze", "--exclude", "0.004 A, repeat 1")["0.004 A"]
+    assert "measurements" not in once.get("details", {})
+
+
 def test_a_target_that_repeating_cannot_meet_is_said_at_once(lab):
     aim(lab, "{u: {current: 0.001 %}}")
     options = "--bench", "bench.yaml", "--sim", "--plugin", "iv.py"
