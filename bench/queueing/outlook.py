@@ -43,7 +43,7 @@ class _Foreseen(FolderArchive):
 
 
 def check_queue(queue: Queue, tell: Callable[[str], None] = lambda message: None) -> Outlook:
-    """Also notes in each item the time that it needs."""
+    """Also notes in each item the time that it needs, and whether it is still complete."""
     # A recipe is rehearsed again only after another has made a calibration that it might reuse.
     checked: dict[tuple[str, str], tuple[Preflight, Calibrations]] = {}
     calibrations: Calibrations = {}
@@ -53,6 +53,8 @@ def check_queue(queue: Queue, tell: Callable[[str], None] = lambda message: None
     for index, item in enumerate(ledger.items):
         if index < ledger.position or (lab := queue.lab(index)) is None:
             continue
+        if item.outcome == "complete":  # it has lost a step since, as by a redo that was broken off
+            item.outcome = "incomplete"
         recipe, folder = item.recipe + lab.recipe.document.text, ledger.run_folder(index)
         if (recipe, calibrated_by) not in checked:
             lab.archive = archive = _Foreseen(**vars(lab.archive), earlier=calibrations)

@@ -56,6 +56,19 @@ def test_going_back_to_an_earlier_run_asks_for_its_device(asked, tmp_path):
     assert "'A'" in asked[1] and Ledger.load(tmp_path / "night").fitted == 0
 
 
+def test_a_redo_that_was_broken_off_is_finished_by_the_queue(asked, tmp_path, monkeypatch):
+    def stop(*args, **keywords):
+        raise StopRequest("the operator")
+
+    assert queue("a", "b") == 0
+    step = results_of(tmp_path / "night" / "01-a")["points"][0]["step"]
+    with monkeypatch.context() as patch:
+        patch.setattr(Session, "record", stop)
+        assert main(["resume", "night/01-a", "--redo", step, "--reason", "door"]) == 130
+    assert main(["resume", "night"]) == 0 and "'A'" in asked[1]
+    assert results_of(tmp_path / "night" / "01-a")["status"] == "complete"
+
+
 def test_it_waits_for_a_hot_bench_and_warns_if_that_stays_hot(asked, tmp_path, monkeypatch):
     monkeypatch.setattr(device_change, "_HOTTEST", 280.0)
     monkeypatch.setattr(device_change, "_PATIENCE", 600.0)
