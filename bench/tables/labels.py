@@ -8,7 +8,7 @@ from typing import TypeVar
 from bench.tables.body import RowBlock
 from bench.tables.cells import is_word, looks_numeric
 from bench.tables.grid import TableError, quoted, some
-from bench.tables.headings import Found, Heading, describe
+from bench.tables.headings import Found, Heading, describe, key
 from bench.tables.layout import TableLayout
 from bench.tables.names import DEVICE, is_an_id, is_talk
 from bench.tables.request import Column, TableOptions
@@ -19,6 +19,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 _FIRST_WORD = re.compile(r"[^\W\d_]*")
 _A_SETTING = re.compile(r"temp|rate|\d ?°?[KC]\b")  # as in `Sample temperature 300 K`
+_MAY_COUNT_READINGS = re.compile(r"sample|serial|^sn$|probe|サンプル")
 _FEWEST_ROWS = 2  # of a device, on average; labels that repeat less number the readings
 
 
@@ -96,7 +97,7 @@ def check_one_device(
     """Labels of several devices are refused, and other labels that part the rows get a note."""
     names = [label for label in dict.fromkeys(labels) if label]
     chosen = any(all(satisfies(each, wish) for each in names) for wish in options.where.values())
-    if len(names) < 2 or chosen or _number_the_readings(labels, names):
+    if len(names) < 2 or chosen:
         return []
     choose = f"--where {quoted(f'{heading}={names[0]}')}"
     if not (Heading(0, heading).means(DEVICE) or _device_line(names)):
@@ -113,8 +114,11 @@ def check_one_device(
     return [TableError(message, ["--where", f"{heading}={names[0]}"])]
 
 
-def _number_the_readings(labels: list[str], names: list[str]) -> bool:
-    """As a logger's `sample` does, which may start again at each set point."""
+def number_the_readings(heading: str, labels: list[str]) -> bool:
+    """As a logger's `sample` does, which may start again at each set point. No `module` does."""
+    if Heading(0, heading).means(DEVICE) and not _MAY_COUNT_READINGS.search(key(heading)):
+        return False
+    names = [label for label in dict.fromkeys(labels) if label]
     changes = sum(one != other for one, other in pairwise(labels))
     counts = len(names) > 2 and all(map(looks_numeric, names)) and 2 * changes > len(labels)
     return counts or _FEWEST_ROWS * len(names) > len(labels)

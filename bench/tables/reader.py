@@ -15,6 +15,7 @@ from bench.tables.labels import (
     check_one_device,
     fill_written_once,
     filled_down,
+    number_the_readings,
     other_labels,
     row_titles,
 )
@@ -67,10 +68,11 @@ def read_tables(
     tables = [joined(parts) for parts in sheets]
     tables[0].notes.extend(notes)
     for table in tables:
-        for role in table.other_labels:
-            if several := check_one_device(
-                table.name, role, table.text(role), options, table.notes
-            ):
+        for role, heading in table.other_labels.items():
+            labels = table.text(role)
+            if number_the_readings(heading, labels):
+                continue
+            if several := check_one_device(table.name, role, labels, options, table.notes):
                 raise together(several)
     return tables
 
@@ -168,8 +170,9 @@ def _read(columns: Sequence[Column], options: TableOptions, block: RowBlock) -> 
     fill_written_once(block, columns, found | others)  # first, as `--where` must see every label
     block, unmet = select(block, found | others, options)
     refuse_unmet(block, unmet, options)
+    headings = {role: heading.text for role, heading in others.items()}
     try:
-        return replace(table_of(block, columns, found | others, options), other_labels=[*others])
+        return replace(table_of(block, columns, found | others, options), other_labels=headings)
     except TableError as error:
         raise _with_devices(error, block.layout, options) from None
 
@@ -182,4 +185,6 @@ def _with_devices(error: TableError, layout: TableLayout, options: TableOptions)
     name, index, first = devices[0].text, devices[0].index, layout.sample[0][0]
     rows = (cells for line, cells in layout.grid.rows() if line >= first and has_number(cells))
     labels = filled_down([cells[index] for cells in rows if index < len(cells)])
+    if number_the_readings(name, labels):
+        return error
     return together([error, *check_one_device(layout.grid.name, name, labels, options, [])])

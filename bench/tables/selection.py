@@ -1,7 +1,7 @@
 """What the user points at: a range of cells, a sheet, and the rows that `--where` chooses."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from bench.tables.body import RowBlock
@@ -81,13 +81,13 @@ def select(block: RowBlock, found: Found, options: TableOptions) -> tuple[RowBlo
     tested = tested_columns(block.layout, found, options)
     for name, heading in tested.items():
         wish, cells = options.where[name], block.cells[heading.index]
-        verdicts = {cell: satisfies(cell, wish) for cell in dict.fromkeys(cells)}
-        if not any(verdicts.values()):
+        held = list(dict.fromkeys(cells))
+        if not (wanted := chosen(held, wish, are_labels=not heading.written_unit("1"))):
             raise NothingSelectedError(
                 f"{block.name} has no row with {quoted(wish)} in {describe(heading)}, "
-                f"which holds {some(list(verdicts))}"
+                f"which holds {some(held)}"
             )
-        block = block.subset([row for row, cell in enumerate(cells) if verdicts[cell]])
+        block = block.subset([row for row, cell in enumerate(cells) if cell in wanted])
     unmet = {
         name: wish
         for name, wish in options.where.items()
@@ -102,6 +102,16 @@ def refuse_unmet(block: RowBlock, unmet: Mapping[str, str], options: TableOption
         if not options.shared:
             raise NotThisTableError(f"{lacks} for --where; {listing(block.layout)}")
         block.notes.append(f"{lacks}, so --where did not apply.")
+
+
+def chosen(cells: Collection[str], wish: str, are_labels: bool = True) -> set[str]:
+    """A label that is spelt as wished is the only one meant: module 1.10 is not module 1.1."""
+    found: set[str] = set()
+    for each in {wish, *wish.split("|")}:
+        equal = {cell for cell in cells if _value(cell) == _value(each)}
+        spelt = {cell for cell in equal if are_labels and label_key(cell) == label_key(each)}
+        found |= spelt or equal
+    return found
 
 
 def satisfies(cell: str, wish: str) -> bool:

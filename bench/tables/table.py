@@ -1,7 +1,7 @@
 """A table as understood."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,8 +26,9 @@ class DataTable:
     _text: Mapping[str, list[str]]
     unused: Sequence[Heading] = ()
     """The columns that have no role."""
-    other_labels: Sequence[str] = ()
-    """Text that no role asked for and that parts the rows, by its heading; `title` for titles."""
+    other_labels: Mapping[str, str] = field(default_factory=dict)
+    """By role, the headings of text that parts the rows. Where no role asked for the text, its
+    heading is its role; titles have the role `title`."""
 
     def numbers(self, role: str) -> Array:
         return self._numbers[role]
@@ -67,6 +68,6 @@ def joined(tables: Sequence[DataTable]) -> DataTable:
         text[role] = [cells[n] for n in order]
     notes = list(dict.fromkeys(note for table in tables for note in table.notes))
     origins = {role: place for table in tables[::-1] for role, place in table.origins.items()}
-    others = list(dict.fromkeys(role for table in tables for role in table.other_labels))
+    others = {role: text for table in tables for role, text in table.other_labels.items()}
     whole = replace(first, rows=sorted(lines), notes=notes, origins=origins, other_labels=others)
     return replace(whole, _numbers=numbers, _text=text)

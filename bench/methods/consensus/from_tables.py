@@ -19,7 +19,7 @@ from bench.tables.headings import label_key
 from bench.tables.labels import grouped
 from bench.tables.matching import check_roles
 from bench.tables.reader import read_blocks
-from bench.tables.selection import NothingSelectedError, refuse_unmet, satisfies
+from bench.tables.selection import NothingSelectedError, chosen, refuse_unmet
 from metrology.consensus.curve import LABELS, Curve
 from metrology.consensus.screening import listing
 from metrology.errors import InputError
@@ -146,7 +146,8 @@ def _selected(curves: list[Curve], reading: BlockCurves, entry: FileEntry) -> li
                 raise NothingSelectedError(str(error)) from None
             continue
         labels = {n: getattr(curves[n], name.casefold()) for n in kept}
-        if not (kept := [n for n, label in labels.items() if satisfies(label, wish)]):
+        wanted = chosen(labels.values(), wish)
+        if not (kept := [n for n, label in labels.items() if label in wanted]):
             known = some(list(dict.fromkeys(labels.values())))
             raise NothingSelectedError(
                 f"{reading.block.name} has no {name} {quoted(wish)}, only {known}"

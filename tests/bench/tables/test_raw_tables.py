@@ -217,3 +217,23 @@ def test_a_missing_reading_does_not_shift_a_plug_ins_signals(tmp_path):
     (record,), notes = read(signals, thermobench.RawTable(path, TableOptions()))
     assert record.columns["u"].tolist() == (10 * record.columns["i"]).tolist() == [20, 40, 50]
     assert "rows 2, 4" in notes[0]
+
+
+@pytest.mark.parametrize("names", [("1", "2", "3"), ("1.1", "1.10", "11"), ("7", "07", "7E0")])
+def test_modules_that_are_read_in_turn_are_fitted_each_by_itself(tmp_path, names):
+    alphas = dict(zip(names, (0.05, 0.052, 0.04), strict=True))
+    rows = "".join(
+        f"{name},{alpha * delta + 1e-4 * (-1) ** delta:.5f},{delta}\n"
+        for delta in (5, 10, 21, 30)
+        for name, alpha in alphas.items()
+    )
+    path = write(tmp_path / "t.csv", f"module,U [V],dT [K]\n{rows}")
+    run = thermobench.analyze(path, recipe="tem-steady", out=tmp_path / "o", trials=1000)
+    found = {point.step: point.quantities["seebeck"].value for point in run.results.points}
+    assert found == pytest.approx(alphas, rel=1e-3)
+
+
+def test_where_takes_a_reading_by_its_value_however_it_is_spelt(tmp_path):
+    path = write(tmp_path / "t.csv", "I [A],U [V]\n0.5,1\n0.50,2\n1,3\n")
+    table = read_table(path, [Column("u", "V")], TableOptions(where={"I": "0.5"}))
+    assert list(table.numbers("u")) == [1, 2]
