@@ -4,16 +4,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bench.api import Run, analyze, compare, open_model, open_run, predict, resume, run
+    from bench.api import (
+        Run,
+        Runs,
+        analyze,
+        compare,
+        open_model,
+        open_run,
+        open_runs,
+        predict,
+        resume,
+        run,
+    )
     from bench.running.following import Progress
 
 __all__ = [
     "Progress",
     "Run",
+    "Runs",
     "analyze",
     "compare",
     "open_model",
     "open_run",
+    "open_runs",
     "predict",
     "resume",
     "run",

@@ -2,11 +2,14 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option, echo
 
 from metrology.errors import InputError
+
+if TYPE_CHECKING:
+    from bench.results.listing import Entry
 
 Part = Annotated[str, Option(metavar="TEXT", help="Only runs in which it holds this text.")]
 Day = Annotated[
@@ -33,6 +36,9 @@ def runs(
     simulated: Annotated[
         bool | None, Option("--simulated/--real", help="Only simulations, or none.")
     ] = None,
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the list to this CSV file, too.")
+    ] = None,
 ) -> None:
     """List the runs in a folder and all below it, oldest first.
 
@@ -49,6 +55,9 @@ def runs(
         raise InputError(f"there is no method '{method}'; there are {', '.join(methods)}")
     first, last = (moment.date() if moment else None for moment in (since, until))
     wanted = Wanted(device, operator, result, method, status or "", first, last, simulated)
+    listed = list(filter(wanted.admits, found))
+    if csv:
+        _write_csv(csv, listed)
     rows = [
         [
             f"{entry.started:%Y-%m-%d %H:%M}" if entry.started else "",
@@ -59,12 +68,28 @@ def runs(
             entry.result,
             str(entry.folder),
         ]
-        for entry in filter(wanted.admits, found)
+        for entry in listed
     ]
     if rows:
         headings = ["Started", "Device", "Operator", "Method", "Status", "First result ± u"]
         echo(_aligned([[*headings, "Folder"], *rows]))
     echo(f"{len(rows)} of {len(found)} runs in {folder}" if found else f"No run is in {folder}")
+
+
+def _write_csv(path: Path, entries: "list[Entry]") -> None:
+    from bench.files.writing import write_file
+    from bench.report.result_files import csv_text
+
+    if path.suffix.casefold() != ".csv":  # a folder or a run's store, given by a slip
+        raise InputError(f"--csv takes a file whose name ends in .csv, not {path}")
+    facts = ["device", "operator", "method", "simulated", "status", "result"]
+    rows = [
+        [entry.started.isoformat(timespec="seconds") if entry.started else ""]
+        + [getattr(entry, fact) for fact in facts]
+        + [str(entry.folder)]
+        for entry in entries
+    ]
+    write_file(path, csv_text([["started", *facts, "folder"], *rows]))
 
 
 def _aligned(rows: list[list[str]]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from bench.store.reader import Event
 from bench.store.revisions import Revision
 from drivers.plain import MAKER
-from metrology.outputs import Flag, Output
+from metrology.outputs import Flag, Output, Sources
 
 _AFTERWARDS = ("made_safe", "unsafe", "found_energised", "guardian")  # maybe days after the run
 
@@ -53,6 +53,7 @@ class About:
     outputs: Mapping[str, Output] = field(default_factory=dict)
     flags: Mapping[str, Flag] = field(default_factory=dict)
     """As the method declares them, like `outputs`."""
+    sources: Sources = field(default_factory=Sources)
 
     @property
     def marked_title(self) -> str:

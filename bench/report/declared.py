@@ -1,10 +1,10 @@
 """The tables and plots that follow from a method's declared outputs and flags alone."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bench.report.blocks import Figure, Section, Table
+from bench.report.curves import Plot, plot_of, spaced
 from bench.report.figures import budget_bars, label, plot, series
 from bench.report.numbers import shown_interval, shown_value
 from metrology.outputs import Flag, Output, Sources
@@ -82,18 +82,12 @@ def meanings(flags: Mapping[str, Flag], results: Results) -> list[str]:
 
 
 def plots(outputs: Outputs, results: Results) -> list[Figure]:
-    """Each result against the place that tells most points apart, or else the points' names."""
-    points, shown = results.points, _of_points(outputs, results.points)
-    if len(points) < 2:
+    """One for each main result of the points."""
+    if len(results.points) < 2:
         return []
-    distinct = {
-        name: len({f"{point.quantities[name].value:.3g}" for point in points})
-        for name, output in shown.items()
-        if output.place and all(name in point.quantities for point in points)
-    }
-    across = max(distinct, key=distinct.__getitem__, default=None)
+    shown = _of_points(outputs, results.points)
     names = [name for name, output in _main(shown).items() if not output.place]
-    return [_plot(name, across, shown, results, wide=len(names) == 1) for name in names]
+    return [_figure(plot_of(name, shown, {"": results}), wide=len(names) == 1) for name in names]
 
 
 def _of_points(outputs: Outputs, points: Sequence[Point]) -> dict[str, Output]:
@@ -137,43 +131,32 @@ def _points_table(outputs: Outputs, points: Sequence[Point]) -> Table:
     return Table([heading for heading, _ in table], rows, f"{key}. Values ± standard uncertainty.")
 
 
-def _plot(name: str, across: str | None, outputs: Outputs, results: Results, wide: bool) -> Figure:
-    output, traces = outputs[name], []
-    for legend, doubted in (("", False), ("in doubt", True)):
-        own = {
-            number: point
-            for number, point in enumerate(results.points)
-            if name in point.quantities and bool(results.doubts(point)) == doubted
-        }
-        if not own:
-            continue
-        x: list[float] = list(own)
-        if across:
-            x = [outputs[across].as_shown(p.quantities[across].value) for p in own.values()]
-        found = [point.quantities[name] for point in own.values()]
+def _figure(described: Plot, wide: bool) -> Figure:
+    output, across, traces = described.output, described.across, []
+    for curve in described.curves:
+        words = ["in doubt"] if curve.in_doubt else []
+        if curve.held:
+            place, value = curve.held
+            words.insert(0, f"{place.symbol} = {value:.3g} {place.shown_unit}")
+        colour = 1 if curve.in_doubt and not curve.held else curve.style
         trace = series(
-            legend,
-            x,
-            [output.as_shown(q.value) for q in found],
-            "markers",
-            colour=int(doubted),
-            error=[output.scale * (q.high - q.value) for q in found],
+            ", ".join(words), curve.x, curve.y, "markers", colour=colour, error=curve.above
         )
-        trace["error_y"]["arrayminus"] = [output.scale * (q.value - q.low) for q in found]
+        trace["error_y"]["arrayminus"] = curve.below
+        if curve.in_doubt:
+            trace["marker"]["symbol"] = "x"
         traces.append(trace)
     caption = f"{output.words}, with its 95 % interval."
-    x_title = outputs[across].heading if across else "point"
-    figure = plot(caption, traces, x_title, output.heading, wide=wide)
+    figure = plot(caption, traces, across.heading if across else "point", output.heading, wide=wide)
     if not across:
-        name_ticks(figure, results.points)
+        name_ticks(figure, described.names)
     return figure
 
 
-def name_ticks(figure: Figure, points: Sequence[Point]) -> None:
-    """For an axis that counts the points from zero."""
-    numbers = range(0, len(points), math.ceil(len(points) / _SHORT))
-    names = [label(points[n].step or str(n + 1)) for n in numbers]
-    figure.layout["xaxis"] |= {"tickvals": list(numbers), "ticktext": names}
+def name_ticks(figure: Figure, names: Sequence[str]) -> None:
+    """For an axis that counts these names from zero."""
+    ticks = spaced(names)
+    figure.layout["xaxis"] |= {"tickvals": list(ticks), "ticktext": [*map(label, ticks.values())]}
 
 
 def _budgets(

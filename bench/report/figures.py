@@ -1,5 +1,6 @@
 """The plots of the report and the live page."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -19,6 +20,8 @@ COLOURS = (
 _SMALLEST_SHARE = 0.01  # of the variance, for a source to have a colour of its own
 _REST = "smaller sources"
 _GREY = "#aaaaaa"
+_DIGITS_OF_SPREAD = 6  # more than a plot shows, even when it is zoomed
+_MOST_DIGITS = 15
 
 
 def label(text: str) -> str:
@@ -27,8 +30,14 @@ def label(text: str) -> str:
 
 
 def _numbers(values: ArrayLike) -> list[float]:
-    """Seven digits: more than a plot shows, and half the size."""
-    return [float(f"{value:.7g}") for value in np.ravel(values).tolist()]
+    """Rounded, to halve the report's size, but finely enough for values that differ little."""
+    numbers = np.ravel(values).astype(float)
+    finite = numbers[np.isfinite(numbers)]
+    digits = _MOST_DIGITS
+    if finite.size and (spread := np.ptp(finite)):
+        alike = math.ceil(math.log10(np.abs(finite).max() / spread))  # leading digits
+        digits = min(_MOST_DIGITS, _DIGITS_OF_SPREAD + alike)
+    return [float(f"{value:.{digits}g}") for value in numbers.tolist()]
 
 
 def series(

@@ -20,13 +20,14 @@ from bench.store.result_state import RESULTS as RESULTS
 from bench.store.result_state import RESULTS_TABLE, refuse_outdated
 from bench.store.revisions import Revision
 from metrology.errors import InputError
-from metrology.outputs import Flag, Output
+from metrology.outputs import Flag, Output, Sources
 from metrology.results import Point, Quantity, Results
 
 FORMAT = 1
 
 _TOLD = ("reason", "seed", "device", "operator", "source", "started", "ended", "checksum")
 _OF_REVISION = ("number", "utc", "reason", "changes")
+_OF_SOURCES = ("bench", "device", "mounting", "noise")
 _ESSENTIALS = ("value", "unit", "u", "low", "high")
 
 D = TypeVar("D", Output, Flag)
@@ -85,6 +86,7 @@ def results_document(about: About, results: Results) -> Any:
             "rejected": results.rejected,
             "outputs": {name: asdict(output) for name, output in about.outputs.items()},
             "flags": {name: asdict(flag) for name, flag in about.flags.items()},
+            "sources": {key: getattr(about.sources, key) for key in _OF_SOURCES},
             "routine_flags": sorted(results.routine_flags),
             "summary_flags": results.flags,
             "points": [_point(point) for point in results.points],
@@ -122,7 +124,7 @@ def _read_verdict(stored: Mapping[str, Any], results: Results) -> None:
 
 
 def read_results(folder: Path) -> tuple[About, Results]:
-    """Back from `results.json`, without events and what was withheld."""
+    """Back from `results.json`, without events and the values that were withheld."""
     path = folder / RESULTS
     if not path.is_file():
         raise InputError(f"{folder} holds neither a run nor results")
@@ -149,10 +151,19 @@ def read_results(folder: Path) -> tuple[About, Results]:
         results.notes, results.details = stored.get("notes", []), dict(stored.get("details", {}))
         results.routine_flags = set(stored.get("routine_flags", []))
         results.flags = stored.get("summary_flags", [])
+        results.rejected = dict(stored.get("rejected", {}))
+        results.withheld = [
+            Point({}, p["flags"], p["step"], verdict=p.get("verdict"))
+            for p in stored.get("withheld", [])
+        ]
         _read_verdict(stored, results)
         told["instruments"] = stored.get("instruments", {})
         told["outputs"] = declared(Output, stored.get("outputs", {}))
         told["flags"] = declared(Flag, stored.get("flags", {}))
+        lasting: dict[str, Any] = {
+            k: tuple(stored.get("sources", {}).get(k, ())) for k in _OF_SOURCES
+        }
+        told["sources"] = Sources(**lasting)
         if revisions := [Revision(**each) for each in stored.get("revisions", [])]:
             revisions[-1] = replace(revisions[-1], excluded=stored["excluded"])
             latest = stored["revision"] or len(revisions) - 1

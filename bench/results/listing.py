@@ -77,11 +77,11 @@ def list_runs(top: Path) -> list[Entry]:
 
 def _entries(top: Path) -> Iterator[Entry]:
     for folder, inner, names in os.walk(top):
+        # os.walk goes on into the folders that are left in this list.
         inner[:] = [] if FILE_NAME in names else [name for name in inner if name[0] != "."]
         if FILE_NAME in names or RESULTS in names:
-            entry = Entry(
-                Path(folder), result=f"{RESULTS} cannot be read" if RESULTS in names else ""
-            )
+            trouble = f"{RESULTS} cannot be read" if RESULTS in names else ""
+            entry = Entry(Path(folder), result=trouble)
             with suppress(*_UNREADABLE):
                 entry = _from_results(entry.folder)
             if FILE_NAME in names and _store_knows_better(entry, names):
@@ -166,8 +166,8 @@ def _is_whole(folder: Path) -> bool:
     """Whether the store is as long as its SQLite header says. Opening it takes far longer."""
     with (folder / FILE_NAME).open("rb") as file:
         header, size = file.read(32), file.seek(0, os.SEEK_END)
-    stated = int.from_bytes(header[16:18]) * int.from_bytes(header[28:32])
-    return header.startswith(b"SQLite format 3\0") and size == stated
+    page_size, pages = int.from_bytes(header[16:18]), int.from_bytes(header[28:32])
+    return header.startswith(b"SQLite format 3\0") and size == page_size * pages
 
 
 def _is_outdated(folder: Path) -> bool:

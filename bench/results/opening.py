@@ -1,10 +1,11 @@
 """Whatever a folder holds: a run, which is analysed afresh, or the results of a table."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bench.methods import UnknownMethodError
+from bench.methods import UnknownMethodError, load_method
 from bench.methods.contract import Evidence
 from bench.report.about import About
 from bench.report.result_files import RESULTS, read_results
@@ -51,7 +52,11 @@ def open_folder(path: Path, revision: int | None = None, trials: int | None = No
         return Opened(folder, analysis.about, analysis.results, analysis.evidence)
     if revision is not None:
         raise InputError(f"{folder} holds no run, and only a run keeps its revisions")
-    return Opened(folder, *read_results(folder))
+    about, results = read_results(folder)
+    with suppress(UnknownMethodError):  # releases up to 0.2 stored no declarations
+        method = load_method(about.method)
+        about = replace(about, outputs=method.outputs, flags=method.flags, sources=method.sources)
+    return Opened(folder, about, results)
 
 
 def refuse_over(out: Path, *sources: Path) -> None:

@@ -29,6 +29,7 @@ def about_files(recipe: RecipeFile, bench: BenchFile | None) -> About:
         settings=settings,
         outputs=recipe.method.outputs,
         flags=recipe.method.flags,
+        sources=recipe.method.sources,
     )
 
 

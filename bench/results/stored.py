@@ -28,5 +28,6 @@ def stored_results(folder: Path, about: About) -> tuple[About, Results] | None:
             if (told.checksum, told.revision) == (about.checksum, about.revision):
                 if about.status == "complete":  # the analysis may have judged it incomplete
                     about = replace(about, status=told.status, reason=told.reason)
-                return replace(about, outputs=told.outputs, flags=told.flags), results
+                about = replace(about, outputs=told.outputs, flags=told.flags, sources=told.sources)
+                return about, results
     return None

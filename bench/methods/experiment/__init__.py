@@ -8,6 +8,7 @@ from bench.methods.experiment import table as signal_table
 from bench.methods.experiment.data import Data, Stated
 from bench.methods.experiment.declarations import check_declarations
 from bench.methods.experiment.evaluation import analyse_one, analyse_points
+from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Point, Results
@@ -137,6 +138,10 @@ class Experiment(Method[R], Generic[R, W, P]):
     def raw_table(self, records: Sequence[Record]) -> dict[str, list[Any]]:
         """Columns under headings with units, which `read` takes back to the same values."""
         return signal_table.write(self.signals, records)
+
+    def temperatures(self, columns: Mapping[str, Array], wiring: W) -> dict[str, Array]:
+        """Kelvins for the thermometers that these rows of the raw table have in volts or ohms."""
+        return {}
 
     def read(self, table: RawTable, recipe: R) -> tuple[list[Record], list[str]]:
         return signal_table.read(self.signals, table)

@@ -12,12 +12,14 @@ from bench.methods.seebeck.outputs import OUTPUTS, SOURCES
 from bench.methods.seebeck.thermal_table import read_thermal_table
 from bench.report.blocks import Section, Table
 from bench.report.certificate.statement import Statement
+from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Results
 from metrology.seebeck.analysis import analyse
 from metrology.seebeck.apparatus import LEADS, POSITIVE, HotFinger, Probes
 from metrology.seebeck.flags import FLAGS
+from metrology.seebeck.signals import ENDS, column_of, kelvins
 from metrology.settings import SettingError
 from sequences.equipment import Archive, Equipment, Finding
 from sequences.plan import Procedure
@@ -83,6 +85,10 @@ class Seebeck(Experiment[SeebeckRecipe, SeebeckWiring, SeebeckPlantSettings]):
 
     def raw_table(self, records: Sequence[Record]) -> dict[str, list[Any]]:
         return seebeck_table.write(records)
+
+    def temperatures(self, columns: Mapping[str, Array], wiring: SeebeckWiring) -> dict[str, Array]:
+        read = [place for place in (*ENDS, "junction") if column_of(columns, place)]
+        return {f"t_{place}": kelvins(columns, place, wiring.thermometers) for place in read}
 
     def analyse(self, evidence: Evidence[SeebeckRecipe]) -> Results:
         recipe = evidence.recipe

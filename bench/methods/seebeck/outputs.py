@@ -7,9 +7,10 @@ OUTPUTS = {
     "temperature": Output("Temperature", "T", "K", place=True, near=2.0),
     "seebeck": Output("Seebeck coefficient", "S", "V/K", shown="µV/K"),
     "resistivity": Output("Resistivity", "ρ", "Ω·m", shown="µΩ·m"),
-    "power_factor": Output("Power factor", "S²/ρ", "W/(m·K²)", shown="mW/(m·K²)"),
     "thermal_conductivity": Output("Thermal conductivity", "κ", "W/(m·K)", shown="W/(m·K)"),
     "zt": Output("Figure of merit", "zT", headline=True),
+    # Last, so that the four before it make the usual panel.
+    "power_factor": Output("Power factor", "S²/ρ", "W/(m·K²)", shown="mW/(m·K²)"),
 }
 SOURCES = Sources(
     bench=(

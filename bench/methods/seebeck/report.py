@@ -44,8 +44,6 @@ def sections(evidence: Evidence[SeebeckRecipe], results: Results) -> list[Sectio
     with_zt = "zt" in others
     result: Blocks = [headline(results)]
     result.append(figures.against_temperature(first, points, certificate, wide=not with_zt))
-    # With S, the next three make the usual panel of two by two.
-    others.sort(key=lambda name: name == "power_factor")
     result += [figures.against_temperature(name, points) for name in others]
     if with_zt:
         result.append(

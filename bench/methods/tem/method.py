@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any, ClassVar
 
+import numpy as np
+
 from bench.methods.contract import Evidence, RawTable, Truths
 from bench.methods.experiment import Experiment
 from bench.methods.tem import certificate, model_report, report
@@ -12,15 +14,18 @@ from bench.methods.tem.compared import ComparedModule
 from bench.methods.tem.outputs import OUTPUTS, SOURCES
 from bench.report.blocks import Section, Table
 from bench.report.certificate.statement import Statement
+from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.module_model.of_run import add_model
 from metrology.records import Record
 from metrology.results import Point, Results
+from metrology.sensors import lm35
 from metrology.tem.analysis import analyse
 from metrology.tem.apparatus import PAPERS_CERAMIC
 from metrology.tem.build import Build
 from metrology.tem.equations import PARAMETERS
 from metrology.tem.flags import FLAGS
+from metrology.tem.matching import raw_plates
 from metrology.tem.readings import PLATES
 from sequences.equipment import Archive, Equipment, Finding
 from sequences.plan import Procedure
@@ -81,6 +86,15 @@ class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
 
     def raw_table(self, records: Sequence[Record]) -> dict[str, list[Any]]:
         return tem_table.write(records)
+
+    def temperatures(self, columns: Mapping[str, Array], wiring: TemWiring) -> dict[str, Array]:
+        """By the sensors' standard laws, before the thermocouples are matched."""
+        volts = {name.removeprefix("v_"): cells for name, cells in columns.items()}
+        lm35s = volts.keys() & {"ambient", "cold_junction"}
+        found = {name: lm35.temperature(volts[name]) for name in sorted(lm35s)}
+        if volts.keys() >= {*PLATES, "cold_junction"}:
+            found |= zip(PLATES, raw_plates(volts, wiring.thermocouples.type), strict=True)
+        return {f"t_{name}": np.asarray(kelvin) for name, kelvin in found.items()}
 
     def analyse(self, evidence: Evidence[TemRecipe]) -> Results:
         options = evidence.recipe.analysis

@@ -13,7 +13,12 @@ function drawPlots(forPaper) {
     const {data, layout} = JSON.parse(plot.nextElementSibling.textContent);
     // Without dragging, a finger on a plot scrolls the page.
     const dragmode = isPhone ? false : "zoom";
-    const config = {displayModeBar: isPhone ? false : "hover", displaylogo: false, showSendToCloud: false};
+    const config = {
+      displayModeBar: isPhone ? false : "hover",
+      displaylogo: false,
+      showSendToCloud: false,
+      toImageButtonOptions: {format: "svg", filename: "plot"},
+    };
     Plotly.newPlot(plot, data, {height: 310, ...layout, width, dragmode}, config);
   }
 }

@@ -7,6 +7,7 @@ from string import ascii_uppercase
 
 from bench.report.about import About
 from bench.report.result_files import refuse_unfit, write_outputs
+from bench.results.collection import sample_names
 from bench.results.comparison import report
 from bench.results.comparison.pair import Pair, hold_against
 from bench.results.comparison.sharing import LEVELS
@@ -44,7 +45,7 @@ def compare_runs(runs: Sequence[Opened], shared: str | None = None) -> Compariso
                 f"{runs[0].folder} is of the method '{method}', and {run.folder} of "
                 f"'{run.about.method}': only runs of one method can be compared"
             )
-    sides = [side_of(letter, run) for letter, run in zip(ascii_uppercase, runs, strict=False)]
+    sides = list(map(side_of, ascii_uppercase, sample_names(runs), runs))
     pairs = [hold_against(sides[0], side, shared) for side in sides[1:]]
     about = About(
         "compare",
@@ -63,7 +64,7 @@ def _results(sides: Sequence[Side], pairs: Sequence[Pair]) -> Results:
         told = {key: getattr(about, key) for key in ("device", "revision", "checksum")}
         results.details["runs"][side.letter] = {"folder": str(side.run.folder), **told}
         if about.status != "complete":
-            results.warnings.append(f"{side.letter} is not complete: {about.status}.")
+            results.warnings.append(f"{side.name} is not complete: {about.status}.")
     for pair in pairs:
         letter, verdict = pair.second.letter, {"changed": pair.judged("changed")}
         results.details["runs"][letter] |= {"shared": pair.sharing.level, **verdict}

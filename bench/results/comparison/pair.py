@@ -41,7 +41,7 @@ class Pair:
 
     @property
     def name(self) -> str:
-        return f"{self.second.letter} − {self.first.letter}"
+        return f"{self.second.name} − {self.first.name}"
 
     def judged(self, verdict: Verdict) -> list[str]:
         return [name for name, q in self.overall.items() if q.extra["verdict"] == verdict]

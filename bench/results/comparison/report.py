@@ -16,7 +16,7 @@ _WORDS = {"same": "no change found", "unclear": "may be chance", "changed": "CHA
 
 
 def heading(pair: Pair) -> str:
-    return " against ".join(f"{s.letter} ({s.run.origin})" for s in (pair.second, pair.first))
+    return f"{pair.second.name} against {pair.first.name}"
 
 
 def overall(pair: Pair) -> Table:
@@ -91,7 +91,7 @@ def _plots(sides: Sequence[Side], pairs: Sequence[Pair]) -> Iterator[Figure]:
             x = [x_of(side, point) for point, _ in shown]
             y = [axis.as_shown(q.value) for _, q in shown]
             bars = [axis.scale * (q.high - q.low) / 2 for _, q in shown]
-            values.append(series(side.letter, x, y, "markers", colour=n, error=bars))
+            values.append(series(side.name, x, y, "markers", colour=n, error=bars))
             if n:  # open, so that it does not hide the first
                 values[-1]["marker"] |= {"symbol": _SYMBOLS[n % len(_SYMBOLS)], "size": 10}
         for n, pair in enumerate(pairs, 1):
@@ -112,7 +112,7 @@ def _plots(sides: Sequence[Side], pairs: Sequence[Pair]) -> Iterator[Figure]:
             }
             for each in (overlay, figure):
                 if not across:
-                    name_ticks(each, named)
+                    name_ticks(each, [p.step or str(n) for n, p in enumerate(named, 1)])
                 yield each
 
 
@@ -132,7 +132,7 @@ def _details(pair: Pair) -> Iterator[Table | Figure]:
         rows.append([*row, " ".join(match.doubts)] if flagged else row)
     headings = [place.heading for place in first.places.values()] or ["Point"]
     headings += [text for name in names for text in (first.quantities[name].heading, "E_n")]
-    caption = f"Differences at the conditions of {pair.first.letter}, {_EN}"
+    caption = f"Differences at the conditions of {pair.first.name}, {_EN}"
     yield Table([*headings, "Flags"] if flagged else headings, rows, caption)
     budgets = {
         first.quantities[name].label: first.sources.in_words(q.budget)

@@ -35,7 +35,7 @@ class Sharing:
 def sharing(first: Opened, second: Opened, sources: Sources, asked: str | None) -> Sharing:
     unlike, warnings = _other_bench(first, second), []
     if not (sources.bench or sources.device or sources.mounting):
-        level, why = "nothing", "The method does not say which errors last, or is not loaded."
+        level, why = "nothing", "The method does not say which errors last."
     elif asked:
         level, why = asked, f"--shared {asked} was given."
         if unlike and asked != "nothing" and first.evidence and second.evidence:
@@ -63,7 +63,7 @@ def sharing(first: Opened, second: Opened, sources: Sources, asked: str | None) 
 def _other_bench(first: Opened, second: Opened) -> str:
     """Why they cannot be taken for runs of one bench, if they cannot."""
     if not (first.evidence and second.evidence):
-        return "a table does not say which instruments took it"
+        return "the wiring of a table, or of a run without its plug-in, is not known"
     a, b = first.about, second.about
     if (a.simulated, a.seed) != (b.simulated, b.seed):
         return "each seed of a simulation is a bench of its own"

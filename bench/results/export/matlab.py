@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.results.export.sheets import Rows, Sheets
-
-_HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\])?")
+from bench.results.export.sheets import Rows, Sheets, name_and_unit
 
 
 def matlab_file(sheets: Sheets) -> bytes:
@@ -27,14 +25,13 @@ def _struct(table: Rows) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     units = {}
     for n, heading in enumerate(headings):
-        match = _HEADING.fullmatch(heading)
-        assert match
-        field = re.sub(r"\W+", "_", match[1], flags=re.ASCII).strip("_")
+        name, unit = name_and_unit(heading)
+        field = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")
         if not field[:1].isalpha() or field in fields:  # as from a name in Greek
             field = f"column_{n + 1}"
         fields[field] = _column([row[n] for row in rows])
-        if match[2]:
-            units[field] = match[2].replace("Ω", "Ohm")
+        if unit:
+            units[field] = unit.replace("Ω", "Ohm")
     return fields | ({"units": units} if units else {})
 
 

@@ -65,4 +65,4 @@ def test_the_results_of_a_table_export_too(tmp_path):
     assert main(["export", str(tmp_path), "--format", "csv"]) == 0
     rows = rows_of(tmp_path / "export" / "results.csv")
     assert [float(row["cs.zt [1]"]) for row in rows] == run.values("cs.zt").tolist()
-    assert main(["export", str(tmp_path), "--format", "pdf"]) == 2
+    assert main(["export", str(tmp_path), "--format", "docx"]) == 2

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from pypdf import PdfReader
 
+import bench
 from bench.cli import main
 from bench.monitor import answers
 from bench.monitor.answers import Answers
@@ -66,6 +67,21 @@ def test_it_exports_as_stored(top, tmp_path):
     readings = rows_of(tmp_path / "records.csv")
     ratios = [float(row["voltage [V]"]) / float(row["current [A]"]) for row in readings]
     assert ratios == pytest.approx([10.0] * 50, rel=0.01)
+
+
+def test_it_goes_to_a_notebook_and_a_figure_without_its_plugin(top, tmp_path):
+    run, stored = bench.open_run(top / "before"), results_of(top / "before")
+    table, data = run.to_pandas(), run.to_xarray()
+    assert list(table["step"]) == [point["step"] for point in stored["points"]]
+    for name, quantity in stored["summary"].items():
+        column = f"summary.{name}" if name in stored["points"][0]["quantities"] else name
+        assert set(table[f"u_{column}"]) == {quantity["u"]} == {data[f"u_{column}"].item()}
+    assert run.raw().attrs["units"]["voltage"] == run.telemetry().attrs["units"]["voltage"] == "V"
+    assert run.records and "Ω" in run._repr_html_()
+    folders = [str(top / "before"), str(top / "after")]
+    formats = ["--format", "svg", "--format", "netcdf"]
+    assert main(["export", *folders, *formats, "--out", str(tmp_path)]) == 0
+    assert "after" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
 
 
 def test_results_of_other_records_are_never_passed_off_as_its_own(top, tmp_path, capsys):

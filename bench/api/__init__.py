@@ -1,21 +1,32 @@
 """The Python API: start a run, resume it, open it, analyse a table, predict, compare."""
 
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
 from typing import Literal
 
-import numpy as np
-
+from bench.api.notebook import progress_bar
+from bench.api.opened import Run as Run
+from bench.api.opened import Runs as Runs
+from bench.api.queues import not_begun, resume_queue
 from bench.config.plugins import use
 from bench.files.document import Given
 from bench.files.environment import named_plugins
 from bench.files.writing import WriteError
 from bench.lab.assembly import prepare_lab
-from bench.report.result_files import REPORT
-from bench.results.analysis import Analysis, Request, analyse_folder, analyse_source
+from bench.monitor.beside import page_beside
+from bench.queueing.ledger import holds_queue
+from bench.report.result_files import REPORT as REPORT
+from bench.results.analysis import Analysis as Analysis
+from bench.results.analysis import Request, analyse_source
+from bench.results.analysis import analyse_folder as analyse_folder
+from bench.results.collection import holds_many as holds_many
+from bench.results.collection import open_all
 from bench.results.comparison import compare_folders
+from bench.results.opening import open_folder
 from bench.results.predicting import open_model as open_stored_model
 from bench.running.concluding import conclude
 from bench.running.following import Follower, Progress
@@ -24,74 +35,11 @@ from bench.running.resuming import lab_to_resume
 from bench.safety.recent_stop import heeding_recent_stop
 from bench.store.location import new_folder
 from bench.tables import TableOptions
-from metrology.arrays import Array
+from metrology.arrays import Array as Array
 from metrology.errors import InputError
 from metrology.module_model.model import ModuleModel
-from metrology.records import Record
+from metrology.records import Record as Record
 from metrology.results import Point, Results
-
-
-class Run:
-    """A run or a table, analysed. The functions of this module return it."""
-
-    def __init__(self, folder: Path, analysis: Analysis) -> None:
-        self.folder = folder
-        self._analysis = analysis
-
-    @property
-    def method(self) -> str:
-        return self._analysis.about.method
-
-    @property
-    def status(self) -> str:
-        """`complete`, `incomplete`, `failed`, `interrupted` or `running`."""
-        return self._analysis.about.status
-
-    @property
-    def verdict(self) -> str | None:
-        """`pass`, `fail` or `undecided`, if the recipe has a `specification`."""
-        return self.results.verdict
-
-    @property
-    def simulated(self) -> bool:
-        return self._analysis.about.simulated
-
-    @property
-    def revision(self) -> int | None:
-        """1 until a run is amended. None for a trial, which is not stored with its run."""
-        return self._analysis.about.revision
-
-    @property
-    def unwritten(self) -> str:
-        """Why a result file could not be written, as when Excel holds it. Usually empty."""
-        return self._analysis.unwritten
-
-    @property
-    def results(self) -> Results:
-        return self._analysis.results
-
-    @property
-    def records(self) -> list[Record]:
-        return list(self._analysis.evidence.records)
-
-    @property
-    def report(self) -> Path:
-        return self.folder / REPORT
-
-    def values(self, quantity: str) -> Array:
-        """One value for each point, in SI; NaN where a point lacks the quantity."""
-        return self._column(quantity, "value")
-
-    def uncertainties(self, quantity: str) -> Array:
-        """The standard uncertainties that go with `values`."""
-        return self._column(quantity, "u")
-
-    def _column(self, quantity: str, part: str) -> Array:
-        points = self.results.points
-        known = dict.fromkeys(name for point in points for name in point.quantities)
-        if points and quantity not in known:
-            raise InputError(f"there is no quantity '{quantity}'; there are {', '.join(known)}")
-        return np.array([getattr(p.quantities.get(quantity), part, np.nan) for p in points])
 
 
 def run(
@@ -106,19 +54,24 @@ def run(
     operator: str | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: Event | None = None,
+    monitor: bool = False,
+    speed: float | None = None,
 ) -> Run:
     """Measure, analyse and report. A run that fails or is stopped returns too: see its status.
 
     `progress` is called, from another thread, at each step and about once a second. Setting `stop`
     switches off and ends the run. `device` and `operator` take the place of the recipe's.
-    The recipe and the bench may each be a dict, which the run keeps as YAML.
+    The recipe and the bench may each be a dict, which the run keeps as YAML. `monitor` serves the
+    live page and prints its link, and `speed` slows a simulation to so many times real time.
     """
     use(*named_plugins())
     with heeding_recent_stop():
-        lab = prepare_lab(recipe, bench, sim, seed, device=device, operator=operator, noise=noise)
+        lab = prepare_lab(recipe, bench, sim, seed, speed, device, operator, noise)
         name = lab.method.name if isinstance(recipe, Mapping) else recipe
         folder = Path(out) if out else new_folder(name)
-        return Run(folder, conclude(folder, start(lab, folder, Follower(progress, stop))))
+        with _live_page(folder, monitor):
+            ending = start(lab, folder, Follower(progress or progress_bar(), stop))
+            return Run(folder, conclude(folder, ending))
 
 
 def resume(
@@ -129,20 +82,63 @@ def resume(
     reason: str = "",
     progress: Callable[[Progress], object] | None = None,
     stop: Event | None = None,
-) -> Run:
-    """Measure what a run lacks, what its analysis rejected, and the steps in `redo`."""
+    monitor: bool = False,
+) -> Run | Runs:
+    """Measure what a run lacks, what its analysis rejected, and the steps in `redo`.
+
+    Given a queue's folder, it goes on with the queue and returns its `Runs`.
+    """
     use(*named_plugins())
     with heeding_recent_stop():
-        folder = Path(folder)
+        folder, follower = Path(folder), Follower(progress or progress_bar(), stop)
+        if holds_queue(folder):
+            if redo or reason:
+                raise InputError("redo mends one run: give that run's folder, not its queue's")
+            troubles = resume_queue(folder, bench, follower, _live_page(folder, monitor))
+            return _open_runs([folder], troubles)
         lab = lab_to_resume(folder, bench, None, _listed(redo), reason)
-        ending = carry_on(lab, folder, Follower(progress, stop)) if lab else None
-        return Run(folder, conclude(folder, ending))
+        with _live_page(folder, monitor):
+            ending = carry_on(lab, folder, follower) if lab else None
+            return Run(folder, conclude(folder, ending))
+
+
+@contextmanager
+def _live_page(folder: Path, wanted: bool) -> Iterator[None]:
+    if not wanted:
+        yield
+        return
+    with page_beside(folder) as link:
+        print(f"Live page: {link}", flush=True)
+        yield
 
 
 def open_run(folder: str | Path, *, trials: int | None = None, revision: int | None = None) -> Run:
-    """Analyse a stored run as its latest revision has it, or an earlier one. Writes nothing."""
+    """Analyse a stored run as its latest revision has it, or an earlier one. Writes nothing.
+
+    If the run's plug-in is not loaded, its results are those that it stored.
+    """
     use(*named_plugins())
-    return Run(Path(folder), analyse_folder(Path(folder), trials, revision))
+    if holds_queue(Path(folder)):
+        raise InputError(f"{folder} holds a queue: open_runs opens all of its runs")
+    opened = open_folder(Path(folder), revision, trials)
+    return Run(opened.folder, opened)
+
+
+def open_runs(*folders: str | Path) -> Runs:
+    """Every run in or below these folders, such as a queue's. It warns of any that is left out."""
+    use(*named_plugins())
+    return _open_runs([Path(folder) for folder in folders], [])
+
+
+def _open_runs(folders: list[Path], troubles: list[str]) -> Runs:
+    try:
+        runs, left_out = open_all(folders)
+    except InputError as error:
+        raise InputError("\n".join([*troubles, str(error)])) from None
+    told = [*troubles, *left_out, *(text for folder in folders for text in not_begun(folder))]
+    for sentence in told:
+        warnings.warn(sentence, stacklevel=3)
+    return Runs(runs, told)
 
 
 def analyze(
