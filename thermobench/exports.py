@@ -13,10 +13,12 @@ from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
 from bench.methods.experiment.data import Data
 from bench.report.blocks import Section
+from bench.report.figures import plot, series
 from bench.tables import Column, DataTable, TableOptions, read_table
 from bench.tables.labels import grouped
 from drivers import *
 from metrology import *
+from metrology.module_model.model import ModuleModel
 from metrology.outputs import Flag, Output, Sources
 from metrology.records import Record
 from metrology.results import Point, Results
@@ -43,6 +45,7 @@ from metrology.settings import (
 from sequences.equipment import Finding
 from sequences.errors import ProcedureError, StepError
 from sequences.experiment.measurement import Measurement
+from sequences.experiment.procedure import Stage
 from sequences.experiment.signals import Instruments, Signal
 from sequences.interlocks import Follows, Limit, Unchanging
 from sequences.plan import Procedure, Step

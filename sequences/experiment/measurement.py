@@ -12,6 +12,7 @@ from sequences.errors import ProcedureError
 from sequences.experiment.signals import Signal
 from sequences.experiment.supervision import Supervisor
 from sequences.experiment.watching import SignalWatch
+from sequences.interlocks import Levels
 from sequences.recording import Recording
 from sequences.safety import describe_unsafe, switch_off
 from sequences.session import Session
@@ -35,6 +36,7 @@ class Measurement:
         self._evaluate = evaluate
         self._records: list[Record] = []
         self._watch = watch
+        self._loop: Callable[[Levels], None] | None = None
         self.session = session
         """For all that this class does not offer."""
         self.recipe = recipe
@@ -70,9 +72,15 @@ class Measurement:
             try:
                 procedure.period = period or usual
                 self._watch.look_if_due(self.session)
+                while end - self.time > procedure.period:
+                    self._tick()
                 self.session.wait(max(0.0, end - self.time))
             finally:
                 procedure.period = usual
+
+    def steer(self, loop: Callable[[Levels], None] | None) -> None:
+        """From now on, `wait` and `settle` call `loop` with the watched signals, once a period."""
+        self._loop = loop
 
     def settle(
         self, name: str, criterion: Criterion, target: Target = None, *, required: bool = True
@@ -83,7 +91,7 @@ class Measurement:
         """
         settling = Settling(name, criterion, target, self._signal(name).unit)
         with self.supervisor.watching():
-            waited = wait_until_settled(self.session, settling)
+            waited = wait_until_settled(self.session, settling, tick=self._tick)
         if required and not waited:
             raise waited.failure()
         return waited
@@ -162,6 +170,12 @@ class Measurement:
         if self._recording or self._flags:
             self._records.append(self._recording.commit(READINGS, {"flags": self._flags}))
             self._flags = []
+
+    def _tick(self) -> Levels:
+        levels = self.session.tick()
+        if self._loop:
+            self._loop(levels)
+        return levels
 
     def _signal(self, name: str) -> Signal:
         if name not in self._watch.signals:

@@ -1,6 +1,7 @@
 """The procedure that follows from a method's declarations: one step for each of its points."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
@@ -21,6 +22,13 @@ Points = Mapping[str, Any] | Iterable[tuple[str, Any]]
 """Each point's name, and its setting."""
 
 _FIRST_GUESS = 60.0  # bench seconds for a point, until a rehearsal or the first points tell
+
+
+@dataclass(frozen=True)
+class Stage:
+    """In place of a point's setting: a step that gives no result, and cannot be skipped."""
+
+    action: Callable[[Measurement], None]
 
 
 class Declared(Protocol):
@@ -80,7 +88,13 @@ class PointByPoint(Procedure):
 
     def _as_steps(self, points: Mapping[str, Any]) -> list[Step]:
         return [
-            Step(name, name, partial(self._measure, setting), _FIRST_GUESS)
+            Step(
+                name,
+                name,
+                partial(self._measure, setting),
+                _FIRST_GUESS,
+                isinstance(setting, Stage),
+            )
             for name, setting in points.items()
         ]
 
@@ -89,11 +103,21 @@ class PointByPoint(Procedure):
         evaluate = partial(self._method.point_so_far, recipe, self._watch.rig.wiring, setting)
         run = Measurement(session, self._watch, recipe, evaluate)
 
+        is_point = not isinstance(setting, Stage)
+
         def attempt() -> None:
-            self._method.measure(run, setting)
+            if is_point:
+                self._method.measure(run, setting)
+            else:
+                setting.action(run)
             with run.supervisor.heeding():  # nothing is stored after a trip that was caught
                 run.commit()
-            if recipe.specification and run.has_records and self._method.is_lot(recipe):
+            if (
+                is_point
+                and recipe.specification
+                and run.has_records
+                and self._method.is_lot(recipe)
+            ):
                 session.event("verdict", _verdict_in_words(run.results()))
 
         run.supervisor.run(attempt)

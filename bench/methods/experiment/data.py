@@ -55,6 +55,8 @@ class Data:
         """The method's own number, or what the user asked for with --trials."""
         self.points: list[Data] = []
         """Of the whole run: its points, in the order measured."""
+        self.stages: dict[str, Data] = {}
+        """Of the whole run: the readings of each `Stage` that took any, by its name."""
         self.result = Point({}, step=name)
         """What has been stated and flagged so far."""
 

@@ -16,6 +16,7 @@ from metrology.repeats import first_of
 from metrology.results import Point, Results
 from metrology.signals import READINGS
 from metrology.specification import judge
+from sequences.experiment.procedure import Stage
 from sequences.experiment.signals import Signal
 
 
@@ -51,6 +52,9 @@ def analyse_points(
     by_step: dict[str, list[Record]] = {}
     for record in of_kind(evidence.records, READINGS):
         by_step.setdefault(record.step, []).append(record)
+    named = [name for name, setting in settings.items() if isinstance(setting, Stage)]
+    stages = {name: Data(frame, by_step.pop(name), name) for name in named if name in by_step}
+    settings = {name: setting for name, setting in settings.items() if name not in named}
     results.lot = method.is_lot(evidence.recipe)
     if results.lot:
         _keep_last_tests(by_step, results)
@@ -61,7 +65,7 @@ def analyse_points(
 
     usable = [point for point in points if not withholding & set(point.result.flags)]
     whole = Data(frame, [record for point in usable for record in point.records])
-    whole.points = usable
+    whole.points, whole.stages = usable, stages
     # The points of another program's table have names of their own.
     as_planned = by_step.keys() <= settings.keys() and not (replanned or results.lot)
     planned = len(settings) if as_planned else len(by_step)
