@@ -7,43 +7,32 @@ import numpy as np
 
 from metrology.arrays import Array
 from metrology.tem.apparatus import Stack
+from sim.tem.chain import CONDUCTANCE, OHMS, SEEBECK, SLICES, STATED_AT, Chain, conductances
 from sim.tem.effects import Effects
 from sim.tem.settings import TemPlantSettings
 from sim.twins.daq.amplifier import Staircase
 
-# Slices of a leg, thinnest at its ends, where heat gets a few micrometres in 10 µs.
-_HALF_LEG = 1.9 ** np.arange(9)
-_SLICES = np.concatenate([_HALF_LEG, _HALF_LEG[::-1]]) / (2 * _HALF_LEG.sum())
 _GLASS_LINKS = np.array([1, 2, 2, 1]) / 6
 # Of each side, from the outside in: plate with sink, three layers of glass, plate, ceramic face.
 _EDGE_SHARES = np.array([0, 8 / 3, 8 / 3, 8 / 3, 2, 2]) / 12
 PLATE_1 = 0
 PLATE_2 = PLATE_1 + len(_GLASS_LINKS)
 COLD_FACE = PLATE_2 + 1
-HOT_FACE = COLD_FACE + len(_SLICES) + 2
+HOT_FACE = COLD_FACE + len(SLICES) + 2
 PLATE_3 = HOT_FACE + 1
 PLATE_4 = PLATE_3 + len(_GLASS_LINKS)
 PLATE_NODES = (PLATE_1, PLATE_2, PLATE_3, PLATE_4)
 _WALL = [*range(PLATE_1, PLATE_2 + 1), *range(PLATE_3, PLATE_4 + 1)]
 _LEGS = slice(COLD_FACE + 1, HOT_FACE - 1)
-_STATED_AT = 300.0  # K
 _TRUE_RESISTANCE_AT = 100.0  # Hz
 _BEST_CONTACT = 1e-6
 _UNEVEN = 0.3  # by which one joint, or one side's loss, may differ from the usual
 _SHEET_SHARE = 0.9  # of the glass's tolerance is common to both pieces
 _PIECE_SHARE = 0.1
-# The rows of a table of links.
-_SEEBECK = 0
-_OHMS = 1
-_CONDUCTANCE = 2
 
 
-class StackNetwork:
-    """The fixed conductances are solved exactly, mode by mode, so any step is stable.
-
-    What depends on current or temperature is a source, held over each step. Every slice of a leg
-    has its own α, so Thomson heat is what is left where one slice's Peltier heat meets the next.
-    """
+class StackNetwork(Chain):
+    _pigtails_at = HOT_FACE
 
     def __init__(
         self,
@@ -66,11 +55,11 @@ class StackNetwork:
         links = 1 / self._resistances(settings, effects, stated, draw, built)
         # For each link between two nodes: its properties at 300 K, and their relative changes.
         self._stated, self._changes = np.zeros((2, 3, len(links)))
-        self._stated[_SEEBECK, _LEGS] = self._seebeck
-        self._stated[_OHMS, _LEGS] = self._module.resistance * _SLICES
-        self._stated[_CONDUCTANCE] = links
-        self._changes[_CONDUCTANCE, :PLATE_2] = effects.glass_change
-        self._changes[_CONDUCTANCE, PLATE_3:] = effects.glass_change
+        self._stated[SEEBECK, _LEGS] = self._seebeck
+        self._stated[OHMS, _LEGS] = self._module.resistance * SLICES
+        self._stated[CONDUCTANCE] = links
+        self._changes[CONDUCTANCE, :PLATE_2] = effects.glass_change
+        self._changes[CONDUCTANCE, PLATE_3:] = effects.glass_change
         self._changes[:, _LEGS] = [
             [self._module.seebeck_change],
             [self._module.resistance_change],
@@ -83,21 +72,13 @@ class StackNetwork:
         to_air[HOT_FACE:, 1] = leeward * _EDGE_SHARES[::-1]
         to_air[HOT_FACE, 1] += effects.lead_loss
         to_air[PLATE_1, 0] = to_air[PLATE_4, 1] = 1 / settings.mounting.sink_resistance
-        conductance = np.diag(to_air.sum(axis=1) + np.append(links, 0) + np.append(0, links))
-        conductance -= np.diag(links, 1) + np.diag(links, -1)
+        conductance = conductances(links, to_air)
         inner = np.ix_([PLATE_2, PLATE_3], [PLATE_2, PLATE_3])
         conductance[inner] += effects.bypass * np.array([[1, -1], [-1, 1]])
         if sleeve is not None:
             conductance[np.ix_(_WALL, _WALL)] += sleeve
             to_air[_WALL, np.repeat([0, 1], len(_WALL) // 2)] += sleeve.sum(axis=1)
-        root = np.sqrt(self._capacities(settings))
-        self._rates, modes = np.linalg.eigh(conductance / np.outer(root, root))
-        self._to_nodes: Array = modes / root[:, None]
-        # Where each mode ends up for a watt into each node, and for the air on each side.
-        self._for_heat: Array = self._to_nodes.T / self._rates[:, None]
-        self._for_air: Array = self._for_heat @ to_air
-        self._room = settings.room  # modes count from here, which spares their digits
-        self._settle_at(np.zeros(len(root)))
+        self._start(conductance, self._capacities(settings), to_air, settings.room)
 
     def _resistances(
         self,
@@ -115,10 +96,10 @@ class StackNetwork:
             outer, inner, face = effects.grease * (1 + _UNEVEN * built.uniform(-1, 1, 3))
             joints = [outer, 0, 0, inner + gap]
             sides.append([*(glass + joints), ceramic + stated.grease + face, self._contact])
-        return np.concatenate([sides[0], self._legs * _SLICES, sides[1][::-1]])
+        return np.concatenate([sides[0], self._legs * SLICES, sides[1][::-1]])
 
     def _capacities(self, settings: TemPlantSettings) -> Array:
-        mounting, slices = settings.mounting, self._module.leg_time / self._legs * _SLICES
+        mounting, slices = settings.mounting, self._module.leg_time / self._legs * SLICES
         side = [
             mounting.plate_capacity + mounting.sink_capacity,
             *[mounting.glass_capacity / 3] * 3,
@@ -127,32 +108,8 @@ class StackNetwork:
         ]
         return np.concatenate([side, np.convolve(slices, [0.5, 0.5]), side[::-1]])
 
-    def _settle_at(self, modes: Array) -> None:
-        self._modes = modes
-        self.nodes: Array = self._to_nodes @ modes + self._room
-        self._rises = self.nodes[1:] - self.nodes[:-1]
-        away = self.nodes[1:] - (0.5 * self._rises + _STATED_AT)
-        self._links: Array = self._stated * np.exp(self._changes * away)
-        self.resistance = float(self._links[_OHMS].sum()) + self._pigtails
-        """With `emf`, what the sense points see now."""
-        self.emf = float(self._links[_SEEBECK] @ self._rises)
-
-    def step(self, seconds: float, air: tuple[float, float], current: float) -> None:
-        goal = self._goal(air, current)
-        self._settle_at(goal + (self._modes - goal) * np.exp(-seconds * self._rates))
-
-    def _goal(self, air: tuple[float, float], current: float) -> Array:
-        seebeck, ohms, conductance = self._links
-        down = (conductance - self._stated[_CONDUCTANCE]) * self._rises
-        heat = np.zeros(len(self.nodes))
-        if current:
-            joule, pumped = ohms * (current * current / 2), seebeck * current
-            heat[:-1] = joule - pumped * self.nodes[:-1]
-            heat[1:] += joule + pumped * self.nodes[1:]
-            heat[HOT_FACE] += self._pigtails * current * current / 2
-        heat[:-1] += down
-        heat[1:] -= down
-        return self._for_heat @ heat + self._for_air @ (air[0] - self._room, air[1] - self._room)
+    def _links_at(self, away: Array) -> Array:
+        return self._stated * np.exp(self._changes * away)
 
     def play(
         self, air: tuple[float, float], wave: Staircase, sign: int, delay: float
@@ -175,9 +132,9 @@ class StackNetwork:
         keep, pulls = gained(delay)
         nodes: Array = self._to_nodes @ (np.array(history[:-1]) * keep + pulls).T + self._room
         moved = nodes - self.nodes[:, None]
-        warmed = (self._links[_OHMS] * self._changes[_OHMS]) @ (moved[1:] + moved[:-1]) / 2
-        at_nodes = self._stated[_SEEBECK, _LEGS.start] * np.exp(
-            self._module.seebeck_change * (self.nodes - _STATED_AT)
+        warmed = (self._links[OHMS] * self._changes[OHMS]) @ (moved[1:] + moved[:-1]) / 2
+        at_nodes = self._stated[SEEBECK, _LEGS.start] * np.exp(
+            self._module.seebeck_change * (self.nodes - STATED_AT)
         )
         cold, hot = _LEGS.start, _LEGS.stop
         emf = self.emf + at_nodes[hot] * moved[hot] - at_nodes[cold] * moved[cold]
@@ -191,7 +148,7 @@ class StackNetwork:
 
         def mean_factor(change: float) -> float:
             half = change * (hot - cold) / 2
-            return math.exp(change * ((cold + hot) / 2 - _STATED_AT)) * (1 + half * half / 6)
+            return math.exp(change * ((cold + hot) / 2 - STATED_AT)) * (1 + half * half / 6)
 
         legs = self._legs / mean_factor(-module.thermal_resistance_change)
         material = self._seebeck * mean_factor(module.seebeck_change)
