@@ -84,6 +84,8 @@ def trend_of(folders: Sequence[Path], asked: Asked) -> Trend:
     count = asked.baseline or min(_ENOUGH, max(_FEWEST, len(values) // 2))
     if not _FEWEST <= count <= len(values):
         cause = f"a baseline takes {_FEWEST} runs or more, and there are {len(values)} in all"
+        if asked.baseline:
+            cause = f"--baseline {count} cannot be used: {cause}"
         raise InputError("\n".join([cause, *found.left_out]))
     baseline = Baseline.of(values[:count])
     outside = {

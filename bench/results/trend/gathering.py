@@ -16,6 +16,8 @@ from metrology.errors import InputError
 from metrology.outputs import Output, Sources
 from metrology.results import Point, Quantity, Results
 
+_Run = tuple[Entry, About, Results]
+
 
 @dataclass(frozen=True)
 class Asked:
@@ -55,6 +57,7 @@ def gather(folders: Sequence[Path], asked: Asked) -> Series:
             runs.append((entry, *read_results(entry.folder)))
         else:
             left_out.append(f"{entry.folder} is left out: it is {entry.status}.")
+    runs = _each_once(runs, left_out)
     if not runs:
         raise InputError("none of these runs is complete")
     _, about, first = runs[0]
@@ -91,6 +94,15 @@ def _entries(folders: Sequence[Path], asked: Asked) -> list[Entry]:
     if len(methods := sorted({entry.method for entry in entries if entry.method})) > 1:
         raise InputError(f"these are runs of {', '.join(methods)}: choose one with --method")
     return sorted(entries, key=lambda entry: entry.started.timestamp() if entry.started else 0)
+
+
+def _each_once(runs: list[_Run], left_out: list[str]) -> list[_Run]:
+    """Of a run's copies and trials, only the one with its latest revision is a measurement."""
+    best: dict[object, Entry] = {}
+    for entry, about, _ in sorted(runs, key=lambda run: -(run[1].revision or 0)):
+        if (kept := best.setdefault(about.started or entry.folder, entry)) is not entry:
+            left_out.append(f"{entry.folder} is left out: it is the same run as {kept.folder}.")
+    return [run for run in runs if run[0] in best.values()]
 
 
 def _declared(about: About) -> tuple[dict[str, Output], Sources]:

@@ -51,3 +51,15 @@ def test_one_bench_with_new_noise_and_then_a_shift(lab):  # noqa: F811
     assert lab("trend", "runs", "--result", "ohms") == 2 and "resistance" in lab.said
     assert lab("trend", "runs/0", "runs/1") == 2 and "3 runs or more" in lab.said
     assert lab("trend", "runs", "--result", "voltage", "--point", "0.002 A", "--out", "v") == 0
+
+
+def test_a_run_counts_once_and_at_its_latest_revision(lab):  # noqa: F811
+    lab.edit("iv.py", ('{"i": i, "v": v})', '{"i": i, "v": v}, trials=None)'))
+    for number in range(3):
+        assert lab.run("--noise", number, out=f"runs/{number}") == 0
+    shutil.copytree(lab.folder / "runs" / "0", lab.folder / "runs" / "-backup")
+    amend = "--exclude", "0.002 A", "--reason", "door", "--plugin", "iv.py"
+    assert lab("analyze", "runs/0", *amend) == 0
+    assert lab("analyze", "runs/1", *amend, "--out", "runs/-trial") == 0
+    assert lab("trend", "runs", "--out", "once") == 0 and "over 3 runs" in lab.said
+    assert "-backup is left out" in lab.said and "-trial is left out" in lab.said
