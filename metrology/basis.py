@@ -44,7 +44,7 @@ def say_what_was_assumed(
 
 
 def default_share(quantity: Quantity) -> float:
-    """Of its variance."""
+    """The share of its variance that rests on defaults."""
     basis = quantity.extra.get("basis", {})
     held = sum(share for line, share in quantity.budget.items() if basis.get(line) == "default")
     return min(held, 1.0)  # correlated lines may have negative shares
@@ -53,7 +53,7 @@ def default_share(quantity: Quantity) -> float:
 def _with_basis(
     quantity: Quantity, sources: Sources, settings: Sequence[BaseModel | None]
 ) -> Quantity:
-    """An analysis that knows better has already put that line's basis into `extra`."""
+    """Add each line's basis and missing keys to `extra`. A basis that is there already stays."""
     basis = {line: _basis_of(line, sources, settings) for line in quantity.budget}
     basis |= quantity.extra.get("basis", {})
     missing = {
@@ -94,7 +94,7 @@ def _found(results: Results, name: str) -> Iterator[Quantity]:
 
 
 def _keys_to_fill_in(quantities: Sequence[Quantity]) -> list[str]:
-    """Those that matter most come first."""
+    """The keys whose defaults weigh on these quantities, the heaviest first."""
     lines = [
         (quantity.budget[line], keys)
         for quantity in quantities

@@ -51,7 +51,7 @@ class Compared:
         return point.quantities[place].value if place else 0.0
 
     def errors(self, name: str, points: Sequence[Point], slopes: Array, signed: bool) -> ErrorSum:
-        """Of the quantity less `slopes` times the position, which is uncertain too."""
+        """The errors of the quantity less `slopes` times the position, which is uncertain too."""
         errors = from_budgets([point.quantities[name] for point in points], self.sources.noise)
         if place := self._place(points[0]):
             where = from_budgets([point.quantities[place] for point in points], (), place)
@@ -59,7 +59,7 @@ class Compared:
         return replace(errors, value=errors.value - slopes * [self.position(p) for p in points])
 
     def slopes(self, name: str, points: Sequence[Point]) -> tuple[Array, Array]:
-        """Of the quantity by the position, at these of its points, and their uncertainties."""
+        """The quantity's derivatives by the position at these points, and their uncertainties."""
         at = np.array([self.position(point) for point in points])
         if not self._place(points[0]):
             return np.zeros(len(at)), np.zeros(len(at))

@@ -44,7 +44,7 @@ def spread(values: Sequence[float]) -> tuple[float, float]:
 
 
 def outliers(quantities: Sequence[Quantity]) -> dict[int, bool]:
-    """By index, whether it is high. It must be far from the rest, and by more than its own U."""
+    """Each outlier's index, and whether it is high. It is far off, and by more than its U."""
     if len(quantities) < _FEWEST:
         return {}
     middle, sigma = spread([quantity.value for quantity in quantities])

@@ -80,7 +80,7 @@ def bundled_bench(method: str) -> BenchFile:
 
 
 def parse_bench(document: Document, drivers: bool = True, methods: bool = True) -> BenchFile:
-    """A stored run opens without `drivers`, and switching off needs no `methods`."""
+    """Check a bench file. A stored run skips its `drivers`, and switching off its `methods`."""
     data = _section(document, document.data, ())
     if isinstance(data.get("method"), str):
         raise document.error(("method",), "this is a recipe, not a bench file")
@@ -110,7 +110,7 @@ def parse_bench(document: Document, drivers: bool = True, methods: bool = True) 
 
 
 def _methods(document: Document, data: dict[str, Any]) -> dict[str, Experiment[Any, Any, Any]]:
-    """Those that have a section. One whose plug-in is absent must not bar the others."""
+    """The methods that have a section. One whose plug-in is missing only gets a warning."""
     methods = {}
     for key in [key for key in data if key not in _OWN_KEYS]:
         if key in CATALOGUE and isinstance(method := load_method(key), Experiment):
@@ -163,7 +163,7 @@ def read_instrument(document: Document, written: Any, path: tuple[str, ...]) -> 
 
 
 def _roles_asked_of(name: str, document: Document) -> set[type]:
-    """By the methods whose sections can be read."""
+    """The roles that the methods' readable sections give to this instrument."""
     roles: set[type] = set()
     for key, section in _section(document, document.data, ()).items():
         with suppress(InputError):

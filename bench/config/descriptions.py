@@ -45,14 +45,14 @@ def with_description(
 
 
 def keep_descriptions(document: Document) -> None:
-    """Beside the bench file, as they are when something may be switched on."""
+    """Copy the description files beside the bench file, for a later `thermobench safe`."""
     if document.included and (path := _kept_path(document)):
         with suppress(WriteError):  # the run and its guardian have copies of their own
             write_file(path, json.dumps(document.included, indent=1))
 
 
 def kept_descriptions(document: Document) -> Mapping[str, str]:
-    """As the last run on this bench had them, if there was one."""
+    """The descriptions as the last run on this bench had them, if there was one."""
     with suppress(OSError, ValueError, AttributeError):
         if path := _kept_path(document):
             return {name: str(text) for name, text in json.loads(path.read_bytes()).items()}

@@ -47,7 +47,7 @@ def use(*plugins: type | str | Path) -> None:
 
 
 def _add(given: type) -> bool:
-    """False for a class that has no name of its own, such as a base for others."""
+    """List the class in its catalogue. False if it has no name of its own, as a base class."""
     for base, attribute, catalogue in _KINDS:
         name = vars(given).get(attribute)
         if issubclass(given, base) and isinstance(name, str):
@@ -83,7 +83,7 @@ def _read(path: Path) -> str:
 
 
 def _run(path: Path, text: str) -> ModuleType:
-    """Under a name of its own, so that a file called `time.py` hides nothing."""
+    """Run a plug-in under a unique module name, so that a `time.py` hides no other module."""
     module = ModuleType(f"plugin_{zlib.crc32(os.fsencode(path)):08x}")
     module.__file__ = file = str(path)
     sys.modules[module.__name__] = module

@@ -100,7 +100,7 @@ def _entries_of_text(path: Path) -> Iterator[Entry]:
 
 
 def _indent(line: str) -> float:
-    """An empty line belongs to whatever it stands in."""
+    """The line's indentation. That of an empty line is infinite, so it ends no block."""
     return len(line) - len(line.lstrip()) if line.strip() else float("inf")
 
 
@@ -123,7 +123,10 @@ def _add(found: Salvage, document: Document, path: tuple[str, ...], written: Any
 def _without_one_key(
     document: Document, path: tuple[str, ...], keys: dict[str, Any]
 ) -> InstrumentSettings | None:
-    """One that is dispensable, or like no key at all. A default may lead to another instrument."""
+    """The settings without one faulty key, if that key is dispensable or unknown.
+
+    No other key is dropped, since its default might address another instrument.
+    """
     for faulty in keys:
         with suppress(Exception):
             rest = {key: value for key, value in keys.items() if key != faulty}

@@ -27,7 +27,7 @@ class Loader(yaml.BaseLoader):
 
 
 def as_typed(source: str, value: str) -> str:
-    """For a key that holds a path: `source` is the value with its quotes, as in the file."""
+    """A path with its backslashes as typed. `source` is the value with its quotes."""
     inside = source[1:-1]
     if not source.startswith('"') or "\n" in inside or _ESCAPED_ON_PURPOSE.fullmatch(inside):
         return value

@@ -95,7 +95,7 @@ def read_document(path: Path) -> Document:
 
 
 def document_of(keys: object, what: str) -> Document:
-    """As if they stood in a YAML file in the working folder."""
+    """A dict as a document, as if it stood in a YAML file in the working folder."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, Mapping):

@@ -26,7 +26,7 @@ _LOST_TEXT = re.compile(r"(?: (#[^\s#][^#]*)|\s+(#\d[^#]*)| (# \w*\d[\w-]*) *)(?
 
 
 def lost_to_comment(scalar: Scalar) -> Iterator[str]:
-    """For a key that holds text."""
+    """A warning if a `#` has turned the end of a text into a comment."""
     if lost := _LOST_TEXT.fullmatch(scalar.followed_by):
         comment = next(filter(None, lost.groups())).strip()
         whole = f"{scalar.typed} {comment}".strip()
@@ -37,7 +37,7 @@ def lost_to_comment(scalar: Scalar) -> Iterator[str]:
 
 
 def about_quantity(text: str, kind: str, marks: Sequence[Any], key: str) -> Iterator[str]:
-    """`marks` are the annotations of its key."""
+    """A warning if a quantity is implausible. `marks` are the annotations of its key."""
     try:
         value = parse_quantity(text, kind)
     except InputError:
@@ -57,11 +57,11 @@ def about_quantity(text: str, kind: str, marks: Sequence[Any], key: str) -> Iter
 
 
 def warn_of_sections(value: object, document: Document, path: KeyPath) -> None:
-    """Passes on the doubts that each section has about its keys taken together."""
+    """Warn of what `Settings.doubts` finds, in this section and all inside it."""
     parts: list[tuple[str | int, object]] = []
     if isinstance(value, Settings):
-        for doubt in value.doubts():
-            document.warn((*path, *doubt.path), str(doubt))
+        for slip in value.doubts():
+            document.warn((*path, *slip.path), str(slip))
         fields = type(value).model_fields
         parts = [(field.alias or name, getattr(value, name)) for name, field in fields.items()]
     elif isinstance(value, Mapping):

@@ -46,7 +46,7 @@ def validate(model: type[S], document: Document, data: Any, path: KeyPath = ()) 
 
 
 def _causes(errors: list[ErrorDetails]) -> list[ErrorDetails]:
-    """Without the complaint that a list is too short once its bad items are dropped."""
+    """The errors, less `too short` for a list that is short only for its bad items."""
     spoilt = {error["loc"][:n] for error in errors for n in range(len(error["loc"]))}
     return [e for e in errors if e["type"] != "too_short" or e["loc"] not in spoilt]
 

@@ -21,7 +21,7 @@ log = logging.getLogger("thermobench")
 
 
 def calibrations_of(bench: BenchFile, seed: int | None) -> Path | None:
-    """Their folder. Twins, which have a seed, keep some only on request, and apart."""
+    """The folder of calibrations. A simulation has one only if it is named, and one per seed."""
     named, beside = bench.general.calibrations, bench.document.folder
     if beside is None or (seed is not None and not named):
         return None

@@ -10,7 +10,7 @@ from drivers.served_clock import ServedClock
 
 @contextmanager
 def clock_of(bench: BenchFile) -> Iterator[Clock]:
-    """Served twins have one of their own, which runs free again afterwards."""
+    """The real clock, or that of served twins, which runs freely again once we detach."""
     if served := bench.general.served:
         with closing(ServedClock(served)) as clock:
             yield clock

@@ -25,7 +25,7 @@ class Stopped(KeyboardInterrupt):
 
 class _ThisThread(threading.local):
     allowed_calls = 0
-    """How many it is inside. `make_safe` may park a bath with `set_temperature`."""
+    """How many permitted calls are under way: `make_safe` may call `set_temperature`."""
 
 
 _thread = _ThisThread()

@@ -53,7 +53,7 @@ class Repeating(Procedure):
         return Step(f"review {rounds}", "Review the uncertainty", action, 0.0, channels=())
 
     def _decide(self, rounds: int, points: list[str], session: Session) -> None:
-        """After no whole round, it only says whether the target is out of reach."""
+        """Choose the points to repeat. Before the first round ends, only warn of hopeless ones."""
         Hold(session, thermostats_too=False)
         short = self._shortfalls(session, max(1, rounds))
         left = self._recipe.target.max_repeats - max(0, rounds - 1)

@@ -20,7 +20,7 @@ TRIES = 3
 
 
 def persist(call: Callable[[], T]) -> T:
-    """So that one glitch on a link does not cost the night before it has begun."""
+    """Call again after a failed link or reading, so that one glitch does not stop a start."""
     for _ in range(TRIES - 1):
         with suppress(LinkError, ReadingError):
             return call()
@@ -71,7 +71,7 @@ class Rig:
         return found
 
     def use_every_source(self) -> dict[str, str]:
-        """Returns the cause for each that cannot be built, which keeps no other from it."""
+        """Build every source that can be built. Returns the cause for each that cannot."""
         unbuilt = {}
         for name, settings in self._settings.items():
             if not issubclass(driver_for(settings), Source):

@@ -52,7 +52,7 @@ def simulate(bench: BenchFile, world: World, methods: Iterable[str]) -> Simulati
 
 
 def _fit_probe(twin: Any) -> None:
-    """For a twin that a plant has given a `temperature`, though its input is another."""
+    """Feed the twin's `temperature` to what it really reads: a sensor input or a Pt100."""
     if not issubclass(driver_for(twin.settings), Thermometer):
         raise InputError(f"simulate gives '{twin.name}' a temperature, but it is no thermometer")
     if hasattr(twin, "inputs") and hasattr(twin.settings, "thermometer"):  # a controller's input

@@ -67,7 +67,7 @@ def apply(folder: Path, edit: Edit) -> Ledger:
 
 
 def is_removable(ledger: Ledger, index: int) -> bool:
-    """If it waits, or could not start in a queue that is not running."""
+    """Whether the item is waiting, or failed to start in a queue that is not running."""
     if ledger.items[index].outcome == "waiting":
         return True
     return not (ledger.running or holds_run(ledger.run_folder(index)))

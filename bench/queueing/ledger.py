@@ -111,7 +111,7 @@ class Ledger(BaseModel):
         return sum(item.outcome != "waiting" for item in self.items)
 
     def number(self, index: int) -> int:
-        """Folders count up in the order of measuring, past any that an edit left out."""
+        """The number of a run's folder. They count up in the order of measuring."""
         if own := self.items[index].number:
             return own
         taken = [item.number for item in self.items if item.number]
@@ -159,7 +159,7 @@ class Ledger(BaseModel):
         self.ended, self.stopped_by, self.stop_after = True, stopped_by, False
 
     def take_edits(self, stored: "Ledger") -> None:
-        """For the queue's own process, which knows best how far it has come."""
+        """Adopt the stored edits to waiting items, and keep our own state of those begun."""
         own = {item.id: item for item in self.items}
         begun = self.items[: self.first_waiting]
         edited = [own.get(item.id, item) for item in stored.items]

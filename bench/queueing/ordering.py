@@ -57,7 +57,7 @@ class Queue:
 
 
 def unchanged_file(item: Item) -> Document | None:
-    """Unlike the copy, the file also brings any warning about its encoding."""
+    """The recipe's file, if unchanged. Unlike the stored copy, it warns of a bad encoding."""
     with suppress(InputError):
         document = read_document(Path(item.recipe))
         if item.kept and document.text == item.kept["text"]:
@@ -122,7 +122,7 @@ def inherit_devices(items: Sequence[Item], before: str = "") -> None:
 
 
 def keep_recipes(ledger: Ledger) -> None:
-    """For the queue of a release that kept none: its files, as they now stand."""
+    """Copy the recipes into a queue from an earlier release, which stored only their paths."""
     unkept = [item for item in ledger.items if item.kept is None]
     for item in unkept:
         recipe = load_recipe(item.recipe)
@@ -137,7 +137,7 @@ def choose_folder(order: Order, out: Path | None) -> Path:
 
 @contextmanager
 def opened_ledger(order: Order, folder: Path, speed: float | None = None) -> Iterator[Ledger]:
-    """Marked as this process's. After an end it starts over, for what is missing."""
+    """The ledger, marked as run by this process. An ended queue restarts, for what is missing."""
     if folder.is_file() or holds_run(folder):
         what = "is a file" if folder.is_file() else "holds a single run"
         raise InputError(f"{folder} {what}; --out takes a folder for the whole queue")

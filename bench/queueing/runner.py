@@ -126,7 +126,7 @@ class Runner:
             self.ledger.fitted = index
 
     def _judge(self, name: str, outcome: str, ending: Ending | None) -> QueueEnding:
-        """No policy goes on past a person's stop, or on a bench that may be unsafe."""
+        """Whether the queue ends here. It always does after a stop, or if the bench is unsafe."""
         if ending and ending.unsafe:
             return QueueEnding(f"the bench was not confirmed safe after {name}")
         status = ending.status if ending else outcome  # whatever became of its analysis

@@ -56,7 +56,7 @@ class Analysis:
     """Why one of its files could not be written, though others were."""
 
     def write(self, folder: Path) -> "Analysis":
-        """A file that Excel holds does not cost the results: the analysis returned names it."""
+        """Write the result files. If one is locked, `unwritten` of the returned copy says so."""
         try:
             write_outputs(folder, self.about, self.results, self._sections)
         except PartlyWrittenError as error:
@@ -136,7 +136,7 @@ def _device_chosen(where: Mapping[str, str]) -> dict[str, str]:
 def _revise(
     run: Path, out: Path | None, changes: Amendment, number: int | None
 ) -> tuple[Analysis, Path]:
-    """The run's own results are always its latest revision's. Anything else goes elsewhere."""
+    """Amend and analyse a run. Only its latest revision's results go into its own folder."""
     elsewhere = out is not None and not (out.exists() and out.samefile(run))
     if not (elsewhere or os.access(run, os.W_OK)):
         raise InputError(f"{run} is read-only: give --out OTHER, or amend a copy of it")
@@ -270,7 +270,7 @@ def _concluded(
     about: About,
     borrowed: bool = False,
 ) -> Analysis:
-    """What a `borrowed` bench file states is only assumed of this bench."""
+    """Apply target and specification. A `borrowed` bench file's values count as defaults."""
     results.warnings += heed_target(results, method, evidence.recipe, evidence.records)
     stated = [None if borrowed else evidence.wiring, evidence.recipe]
     say_what_was_assumed(results, method.outputs, method.sources, stated)

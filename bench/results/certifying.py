@@ -86,7 +86,7 @@ def _assemble(analysis: Analysis, forms: Sequence[Path]) -> Certificate:
 
 
 def _as_reissue(certificate: Certificate, issued: Sequence[Issued]) -> Certificate:
-    """It replaces the last one that no longer holds, unless the form names another."""
+    """Mark it as replacing the last outdated certificate, unless the form names another."""
     outdated = [each.number for each in issued if not each.holds_for(certificate.about)]
     form = certificate.form
     if not outdated or (

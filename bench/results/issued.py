@@ -37,7 +37,7 @@ def note_issues(run: Path, issued: list[Issued]) -> None:
 
 
 def certificate_notes(store: StoreReader, about: About) -> list[str]:
-    """Nothing for an earlier revision, which no certificate needs to agree with."""
+    """A note if the last certificate disagrees with the run's latest revision."""
     issued, is_earlier = issued_for(store), about.revisions[-1].superseded_at is not None
     if not issued or is_earlier or issued[-1].holds_for(about):
         return []

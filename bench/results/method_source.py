@@ -51,5 +51,5 @@ def source_notes(store: StoreReader, method: Method[Any]) -> list[str]:
     if len(store.get(_FACT, [])) > 1:
         notes.append("The method's source was changed between two starts of this run.")
     if files := changed_files(store, method):
-        notes.append(f"{files} has changed since the measuring. These results are by its new text.")
+        notes.append(f"{files} has changed since the run. These results come from the new version.")
     return notes

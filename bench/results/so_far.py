@@ -31,7 +31,7 @@ _MOST_FIGURES = 4
 
 
 def shown_notes(*notes: str) -> dict[str, Any]:
-    """In place of results."""
+    """What the page shows when there are only notes, and no results."""
     lists = ("warnings", "doubts", "rejected", "figures")
     return {"table": None, "verdict": None, "notes": list(notes)} | {key: [] for key in lists}
 
@@ -61,7 +61,7 @@ def shown_results(
 
 
 def _verdict(about: About, results: Results, latest_step: str | None) -> dict[str, str] | None:
-    """Until the run is over: that of a lot's latest part, or else only a failure."""
+    """The verdict to show. During a run: that of a lot's latest part, or else only a failure."""
     if results.verdict is None:
         return None
     cause = verdict_line(about, results).partition(": ")[2]

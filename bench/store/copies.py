@@ -25,5 +25,5 @@ def from_copy(copy: Mapping[str, Any]) -> Document:
 def stored_document(
     store: StoreReader, key: Literal["recipe", "bench"], revision: Revision | None = None
 ) -> Document:
-    """As the run began with it, or as this revision has it."""
+    """The run's recipe or bench file: as it began, or as this revision has it."""
     return from_copy((revision and revision.documents.get(key)) or store.get(key))

@@ -81,7 +81,7 @@ def _open(path: Path, writing: bool) -> sqlite3.Connection:
 
 
 def _in_memory(path: Path) -> sqlite3.Connection:
-    """SQLite cannot read a killed run's log without writing beside it, so it reads a copy."""
+    """A copy of a read-only store, since SQLite must write to read a killed run's log."""
     with tempfile.TemporaryDirectory() as scratch:
         try:
             for part in (path, path.with_name(f"{path.name}-wal")):

@@ -6,12 +6,12 @@ from bench.store.revisions import Revision
 
 
 def storable(label: str) -> str:
-    """An argument that the console could not decode holds characters that no file can."""
+    """The label, with `?` for each character that the console could not decode."""
     return label.encode(errors="replace").decode().strip()
 
 
 def labels_of(store: StoreReader, revision: Revision) -> dict[str, str]:
-    """What the run was started with holds, until a revision or its recipe names something new."""
+    """The device and operator: as given at the start, unless a revision has corrected them."""
     first, latest = (
         {key.casefold(): value for key, value in stored_document(store, "recipe", r).data.items()}
         for r in (None, revision)
@@ -24,6 +24,6 @@ def labels_of(store: StoreReader, revision: Revision) -> dict[str, str]:
 
 
 def notes_of(store: StoreReader, revision: Revision) -> str:
-    """The recipe's, read without its method."""
+    """The recipe's notes, read without loading its method."""
     data = stored_document(store, "recipe", revision).data
     return next((str(text or "") for key, text in data.items() if key.casefold() == "notes"), "")

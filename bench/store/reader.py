@@ -76,7 +76,7 @@ class StoreReader:
             return json.loads(rows[0][0]) if rows else default
 
     def status(self) -> str:
-        """As the run last said, but `interrupted` if its process died without a word."""
+        """The stored status, or `interrupted` if the run's process has died."""
         process = self.get("process")
         alive = is_alive(process)
         status: str = self.get("status")  # after that, as the run may have ended meanwhile
@@ -115,7 +115,7 @@ class StoreReader:
         return [Attempt(*row) for row in self._query(f"SELECT {columns} FROM attempts ORDER BY id")]
 
     def records(self, *kinds: str) -> list[Record]:
-        """Those of the steps that are done. Any other attempt's records are kept, but not used."""
+        """The records of the steps that are done. Those of other attempts are kept, but unused."""
         only = f" AND kind IN ({', '.join('?' * len(kinds))})" if kinds else ""
         return [decode(step, row) for step, row in self._rows(only, *kinds)]
 
@@ -155,7 +155,7 @@ class StoreReader:
         return float(max((t for n in tables for (t,) in self._query(newest.format(n))), default=0))
 
     def read_telemetry(self, most: int = 4000, last: int | None = None) -> dict[str, Array]:
-        """At most so many evenly spread rows, of all or of the `last` ones, at a flat cost."""
+        """Up to `most` evenly spread rows, of all or of the `last` ones. Long runs cost no more."""
         newest = self._query("SELECT coalesce(max(id), 0) FROM telemetry")[0][0]
         span = min(newest, last or newest)
         wanted = list(range(newest, newest - span, -max(1, -(-span // most))))

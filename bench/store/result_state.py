@@ -32,7 +32,7 @@ def remove_results(folder: Path) -> None:
 
 
 def refuse_outdated(folder: Path, told: Mapping[str, Any] | None = None) -> None:
-    """`told` is what `results.json` holds, if the caller has read it. A table's never age."""
+    """Raise if a run's results are older than its store. `told` is results.json, if read."""
     if not holds_run(folder):
         return
     if told is None:

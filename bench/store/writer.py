@@ -86,7 +86,7 @@ class StoreWriter(StoreReader):
 
     @classmethod
     def beside(cls, folder: Path) -> "StoreWriter":
-        """To amend a run that may be going on. Its open attempt is left alone."""
+        """Open a store to amend it. The run may be going on, so its open attempt is left alone."""
         return cls(connect(folder, writing=True), str(folder / FILE_NAME))
 
     @classmethod
@@ -195,7 +195,7 @@ class StoreWriter(StoreReader):
             raise
 
     def _remove_results(self) -> None:
-        """Before the change is committed, so that no kill leaves them looking final."""
+        """Call it before committing a change, or a crash could leave old results looking final."""
         if self.folder:
             remove_results(self.folder)
 

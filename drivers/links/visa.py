@@ -103,7 +103,7 @@ class VisaTransport:
                 raise
 
     def _await_first_byte(self, seconds: float) -> None:
-        """A new time-out sets a serial port up anew, which on Windows loses what is leaving."""
+        """Poll for a reply. On Windows, changing a serial time-out loses unsent bytes."""
         start = time.monotonic()
         while (waited := time.monotonic() - start) < seconds and not self._resource.bytes_in_buffer:
             time.sleep(min(0.02, 0.0002 + waited / 16))

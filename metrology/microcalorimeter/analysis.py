@@ -203,7 +203,7 @@ class Calorimetry:
                 remedy = f"the joint fit corrects for it, and {remedy}"
             cause = (
                 f"the LF check failed: with the short, LF moves the thermopile by "
-                f"{1e9 * abs(check['shift']):.0f} nV, where the model needs none; {remedy}"
+                f"{1e9 * abs(check['shift']):.0f} nV, where the model assumes 0; {remedy}"
             )
             remarks.add(hertz, "lf_check_failed", cause)
             return float(abs(check["shift"]))

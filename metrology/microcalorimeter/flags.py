@@ -19,6 +19,6 @@ FLAGS = {
     "implausible": Flag("the short heats about as much as the sensor, so there is no η"),
     "no_zero": Flag("there is no zero, so the bias is not subtracted"),
     "lf_check_failed": Flag("LF heats the line"),
-    "lf_unchecked": Flag("it was never tried whether LF heats the line"),
+    "lf_unchecked": Flag("no step checked whether LF heats the line"),
     "repeatability_exceeded": Flag("an asymptote scatters far more than in the long run"),
 }

@@ -110,7 +110,7 @@ def analyse(
         _say_of_table(results, table)
     elif any(_below_carriers(point, sample.conductivity) for point in results.points):
         results.notes.append(
-            "sample.conductivity is less than the carriers of so good a conductor carry alone, "
+            "sample.conductivity is below the electronic part that the resistivity implies, "
             "so it was not used."
         )
     return results

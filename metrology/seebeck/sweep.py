@@ -99,7 +99,7 @@ def fit_sweep(record: Record, thermometers: Thermometers) -> Sweep:
     span = float(np.ptp(difference))
     if span < _SMALLEST_SPAN or (len(time) >= _MANY and span < 8 * noise_of(difference) < 0.5):
         raise AnalysisError(
-            f"ΔT moved by only {1e3 * span:.0f} mK: a heater is dead, or the thermometers are"
+            f"ΔT moved by only {1e3 * span:.0f} mK: a heater or the thermometers are dead"
         )
     terms = _terms(time, difference)
     (_, lever, *rest), _ = _fit(terms, mean)

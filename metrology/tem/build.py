@@ -37,7 +37,7 @@ def _as_diameter(written: Any) -> Any:
     if area := _CROSS_SECTION.fullmatch(text):
         return 1e-3 * math.sqrt(4 * float(area[1].replace(",", ".")) / math.pi)
     if isinstance(written, str) and (text.isdigit() or "awg" in text.casefold()):
-        raise ValueError(f"'{text}' is no gauge: write it as AWG 24, 0.5 mm or 0.2 mm²")
+        raise ValueError(f"'{text}' is not a wire size: write it as AWG 24, 0.5 mm or 0.2 mm²")
     return written
 
 

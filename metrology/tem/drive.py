@@ -62,7 +62,7 @@ class Slip:
     found: float
 
     def __str__(self) -> str:
-        evidence = f"it follows a current {self.loss:.0%} less than it did, so it may be loose"
+        evidence = f"its response to a current has fallen by {self.loss:.0%}, so it may be loose"
         return describe_suspect(self.plate, self.since, evidence)
 
 

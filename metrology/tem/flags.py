@@ -24,7 +24,7 @@ FLAGS = {
         "a check of the whole run failed, and it cannot be told which points are sound"
     ),
     "cold_junction": Flag(
-        "the cold junction reads outside 2 to 50 °C: unless that is so, all is wrong"
+        "the cold junction reads outside 2 to 50 °C: if that reading is false, so are the results"
     ),
     "not_physical": Flag("α, R or Θ is not positive: check the wiring and the table's columns"),
 }

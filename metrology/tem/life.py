@@ -90,7 +90,7 @@ def matching_fault(matching: Matching, apparatus: Apparatus) -> str:
             if abs(misses[worst := int(np.abs(misses).argmax())]) > limit:
                 return (
                     f"In the matching at {node.temperature:.0f} K, {PLATES[worst]} is "
-                    f"{misses[worst]:+.2f} K from {what}, which a sound sensor is not"
+                    f"{misses[worst]:+.2f} K from {what}, too far for a sound sensor"
                 )
     return ""
 

@@ -170,7 +170,7 @@ class PhysicalRun(RunModel):
         if not (steps := self._usable):
             return
         checks = Checks.of([self.points[step].linearised("imbalance") for step in steps])
-        rows = self._judge(checks, steps, "energy_balance", "No one calibration balances the heat")
+        rows = self._judge(checks, steps, "energy_balance", "The heat flows do not balance")
         if not rows:
             return
         checks = checks.only(rows)

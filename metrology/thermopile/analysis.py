@@ -71,7 +71,7 @@ def analyse(
         return replace(results, incomplete=True)
     repeats = _repeats(records)
     if not repeats:
-        results.warn_of_missing_steps("The curve is there, but no sensitivity.")
+        results.warn_of_missing_steps("The absolute curve is measured, but no sensitivity.")
         return replace(results, incomplete=True)
 
     scatter = pooled_scatter(repeats)

@@ -134,9 +134,7 @@ class SeebeckProcedure(Procedure):
         except StepError as error:
             if not (self._rig.source and self._rig.leads_to):
                 raise
-            advice = (
-                f"{self._rig.source.name} serves twice: are its leads on the {self._rig.leads_to}?"
-            )
+            advice = f"Are the leads of {self._rig.source.name} on the {self._rig.leads_to}?"
             raise StepError(f"{str(error).rstrip('.')}. {advice}") from error
 
     def _measure_at(self, target: float | None, session: Session) -> None:

@@ -40,7 +40,7 @@ class SeebeckRig:
             equipment.instrument(current.relay, Switch) if current and current.relay else None
         )
         self.leads_to: str | None = None
-        """Where a source that serves twice is known to be connected: `heater` or `sample`."""
+        """Where the shared source is known to be connected: `heater` or `sample`."""
         self.supplies: dict[str, DcSource] = {}
         for end, heater in wiring.heaters.by_end.items():
             supply = self.supplies[end] = equipment.instrument(heater.supply, DcSource)
@@ -59,7 +59,7 @@ class SeebeckRig:
         )
 
     def change_over(self, session: Session, to: str) -> None:
-        """Connect a source that serves twice to the `heater` or the `sample`, with no current."""
+        """Connect the shared source to the `heater` or the `sample`, with no current."""
         if not (self.source and self.wiring.shared_heater) or to == self.leads_to:
             return
         self.leads_to = None

@@ -27,7 +27,9 @@ def at_rest(rig: TemRig) -> Iterator[Finding]:
     for name in ("ambient", "cold_junction", *PLATES):
         reading = celsius(levels[name])
         if name == "cold_junction" and not is_room(levels[name]):
-            yield Finding(name, "fail", f"{reading}, which no room is: is its LM35 powered?")
+            yield Finding(
+                name, "fail", f"{reading}, which is no room temperature: is its LM35 powered?"
+            )
         elif name in PLATES and (isothermal or name in ("t1", "t4")) and is_mirrored(levels, name):
             yield Finding(name, "fail", f"{reading}: this thermocouple is reversed")
         elif name in PLATES and abs(levels[name] - levels["ambient"]) > _CLEARLY_APART:

@@ -94,7 +94,7 @@ class StuckOn:
         self._looks = self._looks + 1 if stuck else 0
         if self._looks < 3:
             return None
-        return f"the amplifier is stuck: {flows:.3g} A flows unasked. Switch it off by hand"
+        return f"the amplifier is stuck: {flows:.3g} A flows with none set. Switch it off by hand"
 
 
 class ModuleLaw:

@@ -13,7 +13,7 @@ from sequences.tem.rig import HEADROOM, TemRig
 from sequences.wiring import WiringError
 
 NO_SELF_CALIBRATION = (
-    "it is left out, as it moves the board's output and the amplifier has no enable_line. "
+    "skipped, as it would move the board's output and the amplifier has no enable_line. "
     "Switch the amplifier off and self-calibrate in NI MAX before a run"
 )
 _SET_POINTS_A_NIGHT = 1200

@@ -269,11 +269,13 @@ class Witnesses:
             return
         if abs(cold.miss - hot.miss) > abs(worst.miss) / 2:
             yield worst.suspicion(
-                (plate,), f"it is {worst.miss:+.1f} K from where the air puts it", self._grid_began
+                (plate,),
+                f"it is {worst.miss:+.1f} K from what the air's temperature predicts",
+                self._grid_began,
             )
         else:
             by_air = abs(self._ambient.miss) > abs(worst.miss) / 2
-            evidence = f"both outer plates are {worst.miss:+.1f} K from where the air puts them"
+            evidence = f"both outer plates are {worst.miss:+.1f} K from what the air predicts"
             yield worst.suspicion(
                 ("ambient" if by_air else "cold_junction",), evidence, self._grid_began
             )

@@ -158,7 +158,7 @@ def test_each_defect_has_its_flag_and_its_warning(record, flags):
     ("record", "cause"),
     [
         (sweep(frozen_late), "a channel froze"),
-        (sweep(shape=lambda t: 0 * t), "a heater is dead"),
+        (sweep(shape=lambda t: 0 * t), "a heater or the thermometers are dead"),
         (sweep(drift=40.0), "not one sweep"),
         (sweep(shape=lambda t: 10 + t / 1000, drift=5.0), "times as far as ΔT"),
         (sweep(None), "lacks a temperature or the voltage"),

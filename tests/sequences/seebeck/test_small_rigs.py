@@ -70,7 +70,7 @@ def test_leads_that_were_not_moved_give_no_point_and_are_never_moved_under_load(
     monkeypatch.setattr(SeebeckPlant, "operate", forgetful)
     run = Rehearsed(bench=BENCH, recipe=RECIPE)
     assert run.ending.status == "failed" and len(requests) == forgotten
-    assert "are its leads on the" in run.ending.reason
+    assert "Are the leads of" in run.ending.reason
 
 
 @pytest.mark.parametrize(
