@@ -1,4 +1,4 @@
-"""The array type used throughout."""
+"""The array type used throughout, and a few functions of arrays."""
 
 import ctypes
 import sys
@@ -21,6 +21,10 @@ if sys.platform == "win32":
 def exp(z: Numeric) -> Numeric:
     """For laws that are differentiated by a complex step, also under Wine."""
     return np.exp(z.real) * phasor(z.imag) if np.iscomplexobj(z) else np.exp(z)
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 def phasor(angle: Numeric) -> Numeric:

@@ -10,7 +10,7 @@ from drivers.instrument import Instrument, Source
 from drivers.roles import Output
 
 DEADLINE = 12.0  # real seconds; a bath may take five to confirm standby
-_HEAD_START = 0.2
+_HEAD_START = 0.2  # real seconds that each source gets before the next is begun
 _TRIES = 3
 
 

@@ -18,7 +18,7 @@ from bench.running.preflight import Preflight
 from bench.store.writer import StoreWriter
 from sequences.session import Session
 
-_REFRESH = 0.2
+_REFRESH = 0.2  # real seconds between two redraws
 _PATIENCE = 2.0  # real seconds that a console is waited for
 _WARNINGS = {
     "fault",

@@ -29,7 +29,7 @@ from sim.world import World
 _HEADER = "# Written by 'thermobench sim serve': twins, for as long as that command runs.\n"
 _STATE_START = '{"energised":'
 _TIMEOUT = "2 s"
-_TEND_INTERVAL = 0.02
+_TEND_INTERVAL = 0.02  # real seconds
 
 
 def bench_to_serve(path: Path | None) -> BenchFile:

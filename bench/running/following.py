@@ -13,7 +13,7 @@ from bench.store.writer import StoreWriter
 from sequences.session import Session
 
 _PERIOD = 1.0  # real seconds
-_PATIENCE = 5.0
+_PATIENCE = 5.0  # real seconds for the last callback to return
 
 
 @dataclass(frozen=True)

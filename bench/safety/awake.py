@@ -12,8 +12,8 @@ from bench.store.logfile import log
 from sequences.controls import Controls
 
 FREEZE = 5.0  # real seconds
-_TICK = 0.25
-_DESKTOP_PATIENCE = 5.0
+_TICK = 0.25  # real seconds between two looks for a freeze
+_DESKTOP_PATIENCE = 5.0  # real seconds for the desktop to answer
 
 logging.getLogger("wakepy").addHandler(logging.NullHandler())
 

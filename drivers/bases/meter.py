@@ -12,7 +12,7 @@ from metrology.sensors import pt100
 
 OVERLOAD = 1e37
 """A reading of this size or more is the meter's mark for an overload."""
-SLOWEST_MAINS = 50.0
+SLOWEST_MAINS = 50.0  # Hz
 PT100_RANGE = 1e3  # the 100 Ω range ends near 51 °C; both pass 1 mA
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from drivers.clock import Clock
 
-_INTERVAL = 0.25
+_INTERVAL = 0.25  # s
 
 
 def soon(clock: Clock, confirmed: Callable[[], bool], within: float = 5.0) -> bool:

@@ -20,7 +20,7 @@ from metrology.settings import Resistance, SettingError, Voltage
 
 Function = Literal["VOLT:DC", "FRES"]
 _SPECIFIED_NPLC = 10
-_SWITCHING = 0.1
+_SWITCHING = 0.1  # s for the relays
 
 
 @dataclass(frozen=True)

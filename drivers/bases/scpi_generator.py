@@ -15,7 +15,7 @@ from drivers.roles import SignalSource
 from metrology.settings import Power
 
 _ROUNDING = 1 + 1e-9
-_RESETTING = 2.0
+_RESETTING = 2.0  # s that *RST may take
 
 
 class GeneratorSettings(MessageSettings):

@@ -10,7 +10,7 @@ from drivers.instrument import InstrumentSettings
 from metrology.settings import Plausible, SettingError, Temperature
 from metrology.units import celsius
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # K
 _ANY_RIG = Plausible("1 K", "2100 K")
 
 

@@ -12,7 +12,7 @@ from metrology.arrays import Array
 
 Levels = Sequence[tuple[float, float]]
 SLOWEST_RATE = 10.0  # readings/s; no source meter here integrates for much longer
-_PACE_MARGIN = 1.3
+_PACE_MARGIN = 1.3  # times the planned length of a trace
 _SET_UP_AND_FETCH = 20.0  # real seconds
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.arrays import Array
+from metrology.arrays import rms
 from metrology.consensus.bases import Basis
 from metrology.consensus.curve import Curve
 from metrology.consensus.lowess import lowess
@@ -36,7 +36,3 @@ def fit_curve(curve: Curve, basis: Basis) -> FittedCurve:
     noise = 1.4826 * float(np.median(np.abs(s - smooth)))
     fits_badly = min(gap, scatter) > MISFIT_LIMIT * size and gap > 2 * noise
     return FittedCurve(curve, fit, scatter, gap / size, fits_badly)
-
-
-def rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))

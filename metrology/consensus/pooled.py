@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from metrology.arrays import Array
+from metrology.arrays import Array, rms
 from metrology.consensus.bases import Basis
 from metrology.consensus.curve import Curve
-from metrology.consensus.fitted import FittedCurve, fit_curve, rms
+from metrology.consensus.fitted import FittedCurve, fit_curve
 from metrology.consensus.lowess import lowess
 from metrology.consensus.ridge import RidgeFit, fit_pooled
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrology.arrays import Array
+from metrology.arrays import Array, rms
 from metrology.consensus.bases import MADE_FOR, Basis
 from metrology.consensus.bias import in_magnitude
 from metrology.consensus.curve import Curve
-from metrology.consensus.fitted import rms
 from metrology.consensus.laboratories import Laboratories
 from metrology.consensus.outliers import relative_bias
 from metrology.consensus.pooled import FEWEST_CURVES

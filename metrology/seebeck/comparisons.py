@@ -18,14 +18,14 @@ _BEYOND_CERTIFICATE = 1.0  # K
 Finding = tuple[Point, Defect]
 
 
-def _kelvin(point: Point) -> float:
+def kelvin_of(point: Point) -> float:
     return point.quantities["temperature"].value
 
 
 def hysteresis(points: Sequence[Point]) -> Iterator[Finding]:
     """Notes on each point that returns to an earlier temperature how far S has changed."""
     for n, later in enumerate(points):
-        away = [abs(_kelvin(point) - _kelvin(later)) for point in points[:n]]
+        away = [abs(kelvin_of(point) - kelvin_of(later)) for point in points[:n]]
         left = max((k for k in range(n) if away[k] > _SAME_TEMPERATURE), default=0)
         if min(away[:left], default=math.inf) > _SAME_TEMPERATURE:
             continue
@@ -33,7 +33,7 @@ def hysteresis(points: Sequence[Point]) -> Iterator[Finding]:
         before, after = (p.quantities["seebeck"].value for p in (earlier, later))
         u = math.hypot(earlier.details["slope_u"], later.details["slope_u"])
         later.details["hysteresis"] = {"since": earlier.step, "change": after - before, "u": u}
-        allowed = _REPEATS_TO + 2 * abs(_kelvin(later) / _kelvin(earlier) - 1)
+        allowed = _REPEATS_TO + 2 * abs(kelvin_of(later) / kelvin_of(earlier) - 1)
         if Estimate(after - before, u).exceeds(allowed * abs(before)):
             why = f"S was {1e6 * before:.1f} µV/K at first and {1e6 * after:.1f} µV/K on return"
             for point in (earlier, later):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from metrology.records import Record, of_kind
 from metrology.results import Point
 from metrology.seebeck.apparatus import Apparatus
-from metrology.seebeck.comparisons import Finding
+from metrology.seebeck.comparisons import Finding, kelvin_of
 from metrology.seebeck.defects import Defect
 from metrology.seebeck.probes import TOWARDS_ROOM, cold_finger_limit
 from metrology.seebeck.sweep import Estimate, Sweep, at_common_times
@@ -87,10 +87,6 @@ def findings(points: Sequence[Point], driven_alike: bool) -> Iterator[Finding]:
         yield point, Defect("probe_moved", why)
 
 
-def _kelvin(point: Point) -> float:
-    return point.quantities["temperature"].value
-
-
 def _change(name: str, one: Point, other: Point) -> Estimate:
     a, b = one.details, other.details
     return Estimate(a[name] - b[name], math.hypot(a[f"{name}_u"], b[f"{name}_u"]))
@@ -104,20 +100,20 @@ def _beyond_cold_finger(point: Point) -> bool:
 def _mismatch_differs(one: Point, other: Point) -> bool:
     """A sound rig's mismatch grows with radiation, no faster than T²."""
     smaller = min(abs(one.details["mismatch"]), abs(other.details["mismatch"]))
-    cooler, warmer = sorted(map(_kelvin, (one, other)))
+    cooler, warmer = sorted(map(kelvin_of, (one, other)))
     growth = smaller * ((warmer / cooler) ** 2 - 1)
     return _change("mismatch", one, other).exceeds(_SAME_MISMATCH + growth)
 
 
 def _lever_differs(same: float, one: Point, other: Point) -> bool:
-    apart = abs(_kelvin(one) - _kelvin(other))
+    apart = abs(kelvin_of(one) - kelvin_of(other))
     return _change("lever", one, other).exceeds(same + _LEVER_PER_KELVIN * apart)
 
 
 def _own_sweeps_differ(one: Point, other: Point) -> bool:
     """A loose thermometer also falls behind the other as the stage moves away from the room."""
-    cooler, warmer = sorted((one, other), key=_kelvin)
-    allowed = warmer.details["offset_limit_per_kelvin"] * (_kelvin(warmer) - _kelvin(cooler))
+    cooler, warmer = sorted((one, other), key=kelvin_of)
+    allowed = warmer.details["offset_limit_per_kelvin"] * (kelvin_of(warmer) - kelvin_of(cooler))
     allowed += warmer.details["mismatch_limit"] * abs(one.details["span"] - other.details["span"])
     return _change("offset", one, other).exceeds(allowed) or _lever_differs(_SAME_LEVER, one, other)
 
@@ -142,7 +138,7 @@ def _after_a_kink(points: Sequence[Point]) -> Sequence[Point]:
     """
     for n in range(1, len(points) - 1):
         three = points[n - 1 : n + 2]
-        first, second = (math.log(_kelvin(b) / _kelvin(a)) for a, b in pairwise(three))
+        first, second = (math.log(kelvin_of(b) / kelvin_of(a)) for a, b in pairwise(three))
         if first * second <= 0:
             continue  # the run turned back here
         share = first / (first + second)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from metrology.arrays import Array
+from metrology.arrays import Array, rms
 from metrology.errors import AnalysisError
 from metrology.fits import LinearFit, fit_linear
 from metrology.steady.points import SteadyPoints
@@ -32,6 +32,7 @@ _SUSPECT = 0.03  # share of U; with less α·ΔT than this, U/I may be a load's 
 _LARGE_DELTA = 5.0  # K
 _NOISIEST_DELTA = 1.5  # K rms; scatter that would need more is the model's, not a thermometer's
 _FIRM = 1.5  # times the 95 % point of Student's t
+_WORST_CONDITION = 1e4  # of the scaled design; beyond it, I and ΔT are as good as proportional
 _UNRELATED = 0.9  # cosine between I and ΔT
 
 
@@ -102,7 +103,7 @@ def fit_voltage(points: SteadyPoints) -> tuple[VoltageFit, tuple[str, ...]]:
         raise AnalysisError("The points need a voltage, and a current or a temperature difference")
     design = np.column_stack([current if current.any() else _offset_column(delta), delta])
     norms = np.linalg.norm(design, axis=0)
-    if norms.all() and np.linalg.cond(design / norms) > 1e4:
+    if norms.all() and np.linalg.cond(design / norms) > _WORST_CONDITION:
         raise _inseparable(points)
     fit = _best_averaging(design, points.voltage, noisy)
     found = [column for column in noisy if fit.vagueness(column) < 1]
@@ -122,7 +123,7 @@ def _offset_column(delta: Array) -> Array:
     A column of ones fits that constant. It is left at zero, so that the line goes through the
     origin, if the points are too few or ΔT varies too little to tell an offset from a slope.
     """
-    is_swept = len(delta) >= FEWEST_POINTS and delta.std() > _SWEPT * _rms(delta)
+    is_swept = len(delta) >= FEWEST_POINTS and delta.std() > _SWEPT * rms(delta)
     return np.ones(len(delta)) if is_swept else np.zeros(len(delta))
 
 
@@ -138,12 +139,12 @@ def _are_separate(points: SteadyPoints, fit: VoltageFit, found: list[int]) -> bo
 
 
 def seebeck_share(points: SteadyPoints, fit: VoltageFit) -> float:
-    return float(fit.coefficients[1] * _rms(points.delta) / _rms(points.voltage))
+    return float(fit.coefficients[1] * rms(points.delta) / rms(points.voltage))
 
 
 def might_be_a_load(points: SteadyPoints, fit: VoltageFit) -> bool:
     """A large ΔT that adds little to the voltage."""
-    return _rms(points.delta) > _LARGE_DELTA and abs(seebeck_share(points, fit)) < _SUSPECT
+    return rms(points.delta) > _LARGE_DELTA and abs(seebeck_share(points, fit)) < _SUSPECT
 
 
 def _is_one_line(points: SteadyPoints, fit: VoltageFit) -> bool:
@@ -155,8 +156,8 @@ def _is_one_line(points: SteadyPoints, fit: VoltageFit) -> bool:
     ohmic = np.column_stack([fit.design[:, 0], np.ones(len(fit.voltage))])
     line = np.linalg.pinv(ohmic) @ fit.voltage
     is_ohmic = np.sum((fit.voltage - ohmic @ line) ** 2) <= fit.linear.chi_square
-    is_swept = points.delta.std() > _SWEPT * _rms(points.delta)
-    if is_ohmic and is_swept and abs(line[1]) < 0.1 * _rms(fit.voltage):
+    is_swept = points.delta.std() > _SWEPT * rms(points.delta)
+    if is_ohmic and is_swept and abs(line[1]) < 0.1 * rms(fit.voltage):
         return True
     if _fixed_ratio(points) is None:
         return False
@@ -173,8 +174,8 @@ def _is_one_line(points: SteadyPoints, fit: VoltageFit) -> bool:
 def _fixed_ratio(points: SteadyPoints) -> float | None:
     """|U/I|, if it is nearly the same at every point."""
     ratio = float(points.voltage @ points.current / (points.current @ points.current))
-    rest = _rms(points.voltage - ratio * points.current)
-    return abs(ratio) if rest < _SUSPECT * _rms(points.voltage) else None
+    rest = rms(points.voltage - ratio * points.current)
+    return abs(ratio) if rest < _SUSPECT * rms(points.voltage) else None
 
 
 def _inseparable(points: SteadyPoints) -> AnalysisError:
@@ -227,7 +228,3 @@ def block_means(values: Array, count: int) -> Array:
     edges = np.arange(count + 1) * len(values) // count
     means: Array = (np.add.reduceat(values, edges[:-1]).T / np.diff(edges)).T
     return means
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))

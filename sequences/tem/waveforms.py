@@ -5,7 +5,7 @@ import numpy as np
 from metrology.arrays import Array
 from sequences.tem.recipe import FASTEST_RATE, SmallSignal, Sweep
 
-RESPONSE_RATE = 4000.0
+RESPONSE_RATE = 4000.0  # S/s
 _HALF_PERIOD = 0.1  # s; a few time constants of the ceramics, and far less than the stack's
 
 

@@ -24,8 +24,8 @@ from sequences.tem.running_fit import RunningFit
 
 # Misses, in standard deviations of what was expected.
 _CLOSE = 1.5  # within this, the channel counts as sound at that time
-_SUSPECT = 5.0
-_GROSS = 12.0
+_SUSPECT = 5.0  # beyond this, the channel is suspect
+_GROSS = 12.0  # beyond this, and just after a sound point, the fault is sudden
 _SHARP = 2.5  # times the noise; a vaguer expectation proves nothing when it is met
 
 _PLATE_NOISE = 0.1  # K

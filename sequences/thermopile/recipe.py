@@ -21,7 +21,7 @@ from sequences.recipe import Recipe
 from sequences.settling import Criterion
 
 _CLOSEST = 1.0  # K between two mean temperatures, or two points of the curve
-_ROUNDING = 1e-6
+_ROUNDING = 1e-6  # K
 
 
 class CurvePlan(Settings):

@@ -131,7 +131,7 @@ def test_a_controller_described_by_its_registers():
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"), [({"decimals": "2.0"}, "cannot hold"), ({"decimals": 3}, "decimals")]
+    ("change", "cause"), [({"decimals": "2.0"}, "too large"), ({"decimals": 3}, "decimals")]
 )
 def test_decimals_that_cannot_work_are_refused(change, cause):
     with pytest.raises(ValueError, match=cause):
