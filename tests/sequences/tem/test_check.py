@@ -65,7 +65,7 @@ def test_a_rehearsal_that_fails_fails_the_check_with_its_cause(tmp_path, capsys)
     [
         (("110 °C", "1100 °C"), "tem.limits.max_temperature"),
         (("resistance: 1 Ω", "resistance: 2 Ω"), "take an input to 12.5 V"),
-        (NO_ENABLE_LINE, "self-calibration: it is left out"),
+        (NO_ENABLE_LINE, "self-calibration: skipped"),
     ],
 )
 def test_a_doubtful_bench_file_is_warned_of(change, warning, tmp_path):

@@ -55,7 +55,7 @@ def test_analyze_recovers_the_night_after_a_slip_in_evaluating(lab):
     lab.edit("iv.py", (".slop", ".slope"))
     assert lab("analyze", "run", "--plugin", "iv.py") == 0
     results = results_of(lab.folder / "run")
-    assert results["status"] == "complete" and "has changed since the measuring" in str(results)
+    assert results["status"] == "complete" and "has changed since the run." in str(results)
 
 
 @pytest.mark.parametrize(
