@@ -11,7 +11,7 @@ from metrology.errors import InputError
 if TYPE_CHECKING:
     from bench.results.listing import Entry
 
-Part = Annotated[str, Option(metavar="TEXT", help="Only runs in which it holds this text.")]
+Part = Annotated[str, Option(metavar="TEXT", help="Only runs with this text in that column.")]
 Day = Annotated[
     datetime | None,
     Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="By the day that a run began."),
@@ -45,7 +45,7 @@ def runs(
     Example: thermobench runs --device TES1 --status complete --since 2026-03-01
     """
     from bench.methods import CATALOGUE
-    from bench.results.listing import Wanted, list_runs
+    from bench.results.listing import RunFilter, list_runs
 
     folder = folder or (Path("runs") if Path("runs").is_dir() else Path())
     found = list_runs(folder)
@@ -54,7 +54,7 @@ def runs(
     if method and method.casefold() not in methods:
         raise InputError(f"there is no method '{method}'; there are {', '.join(methods)}")
     first, last = (moment.date() if moment else None for moment in (since, until))
-    wanted = Wanted(device, operator, result, method, status or "", first, last, simulated)
+    wanted = RunFilter(device, operator, result, method, status or "", first, last, simulated)
     listed = list(filter(wanted.admits, found))
     if csv:
         _write_csv(csv, listed)

@@ -96,7 +96,7 @@ def _schedule(
 
 
 def _heading(ledger: Ledger, rows: list[Row], run: Condition) -> Condition:
-    """That of the present run only while it measures, and never green after any trouble."""
+    """The queue's heading. It is the run's while one measures, and never green after trouble."""
     failed = [row.name for row in rows if row.state in FAILURES]
     doubtful = {
         "Failed": failed,

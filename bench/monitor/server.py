@@ -62,6 +62,6 @@ class PageServer:
 
 
 def give_way() -> None:
-    """So that the run comes before a flood of requests, or a long analysis."""
+    """Lower this process's priority, so that requests and analyses do not slow the run."""
     with suppress(psutil.Error):
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))

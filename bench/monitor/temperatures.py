@@ -12,7 +12,7 @@ from metrology.units import TEMPERATURE, find_unit
 
 
 def recipe_unit(recipe: RecipeFile) -> str:
-    """That of the first, which is its set points'. With none, °C, as the bench's messages have."""
+    """The unit of the recipe's first temperature, or °C if it has none."""
     for text in _written(recipe.recipe, recipe.document.data):
         for word in re.findall(r"[^\d\s.,+−-]+", text):
             if unit := find_unit(word, TEMPERATURE):

@@ -224,7 +224,7 @@ def result_rows(about: About, results: Results) -> list[list[Any]]:
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    """With the byte-order mark that makes Excel read UTF-8, and no text that it would run."""
+    """CSV with a byte-order mark for Excel, and with no cell that Excel would run as a formula."""
     text = io.StringIO()
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
     return "\ufeff" + text.getvalue()

@@ -40,7 +40,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class RunFilter:
     """What is empty lets every run pass."""
 
     device: str = ""
@@ -152,7 +152,7 @@ def _stated(output: Output, value: float, u: float | None = None) -> str:
 
 
 def _store_knows_better(entry: Entry, names: list[str]) -> bool:
-    """It does once a run has gone on, died or been damaged since its results were written."""
+    """Whether the run has gone on, died or been damaged since its results were written."""
     if entry.status in ("unreadable", "running") or f"{FILE_NAME}-wal" in names:
         return True
     try:

@@ -60,6 +60,6 @@ def open_folder(path: Path, revision: int | None = None, trials: int | None = No
 
 
 def refuse_over(out: Path, *sources: Path) -> None:
-    """What is worked out from results never takes their place."""
+    """Refuse to write into the folder of the results that are being read."""
     if any(out.exists() and out.samefile(source) for source in sources):
         raise InputError(f"{out} holds the results that this is made from: give another --out")

@@ -74,7 +74,7 @@ def never_read(wiring: Wiring, store: StoreReader) -> list[str]:
 
 
 def _was_wired(name: str, store: StoreReader) -> bool:
-    """An instrument may be named, and yet not be needed by the recipe."""
+    """Whether the run's bench file wired this instrument, used by the recipe or not."""
     bench = parse_bench(from_copy(store.get("bench")), drivers=False)
     return any(
         name == wired for _, wired, _ in named_instruments(bench.wiring(store.get("method")))
@@ -82,7 +82,7 @@ def _was_wired(name: str, store: StoreReader) -> bool:
 
 
 def judged(about: About, results: Results) -> About:
-    """A run whose every step is done is still not complete while its analysis is not."""
+    """Mark a run as incomplete if its analysis is, even though every step is done."""
     if not (results.incomplete and about.status == "complete"):
         return about
     reason = "part of the result is missing or unusable"

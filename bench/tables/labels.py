@@ -115,7 +115,7 @@ def check_one_device(
 
 
 def number_the_readings(heading: str, labels: list[str]) -> bool:
-    """As a logger's `sample` does, which may start again at each set point. No `module` does."""
+    """Whether the cells count readings, as a logger's `sample` does, rather than name parts."""
     if Heading(0, heading).means(DEVICE) and not _MAY_COUNT_READINGS.search(key(heading)):
         return False
     names = [label for label in dict.fromkeys(labels) if label]

@@ -7,7 +7,7 @@ import numpy as np
 
 from metrology.results import Point
 from metrology.seebeck.defects import Defect
-from metrology.seebeck.sample import Certificate
+from metrology.seebeck.sample import ReferenceCertificate
 from metrology.seebeck.signals import resample
 from metrology.seebeck.sweep import Estimate
 
@@ -40,7 +40,9 @@ def hysteresis(points: Sequence[Point]) -> Iterator[Finding]:
                 yield point, Defect("hysteresis", f"{why}: the sample or a contact has changed")
 
 
-def against_certificate(points: Sequence[Point], certificate: Certificate) -> Iterator[Finding]:
+def against_certificate(
+    points: Sequence[Point], certificate: ReferenceCertificate
+) -> Iterator[Finding]:
     """Notes E_n, with k = 2 on both sides, on each point within the certificate's range."""
     known, values, expanded = np.array(
         [(row.temperature, row.seebeck, row.uncertainty) for row in certificate.values]

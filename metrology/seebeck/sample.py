@@ -15,7 +15,7 @@ class Certified(Tabulated):
     """Expanded, as the certificate states it."""
 
 
-class Certificate(Settings):
+class ReferenceCertificate(Settings):
     name: str
     coverage_factor: float = Field(default=2.0, ge=1, le=10)
     values: Annotated[tuple[Certified, ...], AfterValidator(by_temperature), Field(min_length=1)]
@@ -40,7 +40,7 @@ class Sample(Settings):
     """Thermal, and only rough: it serves the budget of S."""
     thermal: Thermal | None = None
     """Measured values of it, for zT."""
-    certificate: Certificate | None = None
+    certificate: ReferenceCertificate | None = None
 
     @property
     def area(self) -> float | None:

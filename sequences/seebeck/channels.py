@@ -9,7 +9,7 @@ from drivers.instrument import Instrument
 from drivers.roles import Ohmmeter, Reading, Scanner, SensorInputs, Thermometer, Voltmeter
 from sequences.equipment import Equipment
 from sequences.recording import Recording
-from sequences.seebeck.wiring import Path, Signal
+from sequences.seebeck.wiring import MeterWiring, Path
 from sequences.wiring import WiringError
 
 
@@ -28,7 +28,7 @@ class Channel:
             raise OverloadError(error.instrument, cause) from error
 
 
-def voltage_channel(column: str, path: Path, signal: Signal, equipment: Equipment) -> Channel:
+def voltage_channel(column: str, path: Path, signal: MeterWiring, equipment: Equipment) -> Channel:
     meter = equipment.instrument(signal.meter, Instrument)
     if signal.channel:
         read = partial(_scanner(meter, path, signal.channel).read_channel_voltage, signal.channel)
@@ -39,7 +39,7 @@ def voltage_channel(column: str, path: Path, signal: Signal, equipment: Equipmen
 
 
 def thermometer_channel(
-    place: str, sensor: str, path: Path, signal: Signal, equipment: Equipment
+    place: str, sensor: str, path: Path, signal: MeterWiring, equipment: Equipment
 ) -> Channel:
     meter, label = equipment.instrument(signal.meter, Instrument), _label(path, signal)
     if signal.input:
@@ -70,7 +70,7 @@ def _scanner(meter: Instrument, path: Path, channel: int, four_wire: bool = Fals
     return meter
 
 
-def _label(path: Path, signal: Signal) -> str:
+def _label(path: Path, signal: MeterWiring) -> str:
     return f"{'.'.join(path)} ({signal})"
 
 

@@ -30,7 +30,7 @@ from sequences.wiring import Plays, Wiring
 Path = tuple[str, ...]
 
 
-class Signal(Settings):
+class MeterWiring(Settings):
     """A meter, one channel of a scanner, or one input of a temperature controller."""
 
     meter: Annotated[str, Plays(Instrument)]
@@ -49,12 +49,12 @@ class Signal(Settings):
 
 
 class WiredJunction(ColdJunction):
-    pt100: Signal | None = None
+    pt100: MeterWiring | None = None
 
 
 class WiredThermometers(Thermometers):
-    hot: Signal
-    cold: Signal
+    hot: MeterWiring
+    cold: MeterWiring
     cold_junction: WiredJunction = WiredJunction()
 
     @model_validator(mode="after")
@@ -75,9 +75,9 @@ class WiredThermometers(Thermometers):
 class Voltages(Settings):
     """Each is the hot end's wire less the cold end's."""
 
-    leads: Signal | None = None
-    positive_legs: Signal | None = None
-    negative_legs: Signal | None = None
+    leads: MeterWiring | None = None
+    positive_legs: MeterWiring | None = None
+    negative_legs: MeterWiring | None = None
 
 
 class Heater(Settings):
@@ -114,7 +114,7 @@ class CurrentWiring(Settings):
     """A positive current enters at the hot end."""
 
     source: Annotated[str, Plays(DcSource)]
-    taps: Signal | None = None
+    taps: MeterWiring | None = None
     """Contacts for the resistance alone. With none, the first pair under `voltage` serves."""
     relay: Annotated[str | None, Plays(Switch)] = None
     """For a source that also feeds a heater: closed, it leads to the heater."""
@@ -143,7 +143,7 @@ class SeebeckWiring(Wiring, Apparatus):
         ends = self.heaters.by_end.items()
         return next((end for end, each in ends if (each.supply, each.output) == source), None)
 
-    def thermometer_signals(self) -> Iterator[tuple[str, Path, Signal]]:
+    def thermometer_signals(self) -> Iterator[tuple[str, Path, MeterWiring]]:
         """Each with its place and the path of its key."""
         both = self.thermometers
         yield "hot", ("thermometers", "hot"), both.hot
@@ -151,7 +151,7 @@ class SeebeckWiring(Wiring, Apparatus):
         if both.as_volts and both.cold_junction.pt100:
             yield "junction", ("thermometers", "cold_junction", "pt100"), both.cold_junction.pt100
 
-    def voltage_signals(self) -> Iterator[tuple[str, Path, Signal]]:
+    def voltage_signals(self) -> Iterator[tuple[str, Path, MeterWiring]]:
         """Each with its column and the path of its key."""
         for column, key in zip((LEADS, POSITIVE, NEGATIVE), Voltages.model_fields, strict=True):
             if signal := getattr(self.voltage, key):

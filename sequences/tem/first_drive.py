@@ -27,7 +27,7 @@ _LOPSIDED = 0.6  # a face that moves less than this share of the other has a fau
 
 @dataclass(frozen=True)
 class Module:
-    """To within several per cent, at the temperature of the drive."""
+    """The module as the first drive finds it: good to several per cent, at that temperature."""
 
     resistance: float
     seebeck: float

@@ -81,7 +81,7 @@ class TemProcedure(Procedure):
         self._chamber.forget()
 
     def _closings(self, history: History) -> list[Step]:
-        """One after the last point, and another whenever a point has been measured since."""
+        """The closing checks: one after the last point, and another after any later point."""
         if not self._recipe.matching.closing:
             return []
         done = history.done()

@@ -10,12 +10,15 @@ from bench.report.figures import band, plot, series
 from metrology.arrays import Array
 from metrology.results import Point
 from metrology.seebeck.apparatus import PAIR_NAMES
-from metrology.seebeck.sample import Certificate
+from metrology.seebeck.sample import ReferenceCertificate
 from metrology.seebeck.sweep import Sweep
 
 
 def against_temperature(
-    name: str, points: Sequence[Point], certificate: Certificate | None = None, wide: bool = False
+    name: str,
+    points: Sequence[Point],
+    certificate: ReferenceCertificate | None = None,
+    wide: bool = False,
 ) -> Figure:
     symbol, scale = OUTPUTS[name].symbol, OUTPUTS[name].scale
     traces = []

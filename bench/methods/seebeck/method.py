@@ -26,7 +26,7 @@ from sequences.plan import Procedure
 from sequences.seebeck.procedure import SeebeckProcedure
 from sequences.seebeck.recipe import SeebeckRecipe
 from sequences.seebeck.rig import SeebeckRig
-from sequences.seebeck.wiring import SeebeckWiring, Signal
+from sequences.seebeck.wiring import MeterWiring, SeebeckWiring
 from sim.seebeck.plant import Layout, SeebeckPlant, Terminal
 from sim.seebeck.sensors import DataSheet
 from sim.seebeck.settings import SeebeckPlantSettings
@@ -126,7 +126,7 @@ def _data_sheet(wiring: SeebeckWiring) -> DataSheet:
 
 
 def _layout(wiring: SeebeckWiring, twins: Mapping[str, Twin]) -> Layout:
-    def terminal(signal: Signal) -> Terminal:
+    def terminal(signal: MeterWiring) -> Terminal:
         return Terminal(twins[signal.meter], signal.channel, signal.input)
 
     heaters, stage = wiring.heaters.by_end, wiring.stage

@@ -10,7 +10,7 @@ from bench.report.figures import budget_bars
 from bench.report.numbers import plus_minus, shown_interval, shown_value
 from metrology.records import of_kind
 from metrology.results import Point, Results
-from metrology.seebeck.sample import Certificate
+from metrology.seebeck.sample import ReferenceCertificate
 from metrology.seebeck.sweep import fit_sweep
 from sequences.seebeck.recipe import SeebeckRecipe
 
@@ -71,7 +71,7 @@ def _at(point: Point) -> str:
     return f"{kelvin} again" if "hysteresis" in point.details else kelvin
 
 
-def _certified(points: Sequence[Point], certificate: Certificate) -> Table:
+def _certified(points: Sequence[Point], certificate: ReferenceCertificate) -> Table:
     rows = []
     for point in points:
         seebeck, stated = point.quantities["seebeck"], point.details["certificate"]

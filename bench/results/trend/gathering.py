@@ -11,7 +11,7 @@ from bench.report.about import About
 from bench.report.result_files import read_results
 from bench.results.collection import DERIVED
 from bench.results.comparison.sharing import Sharing
-from bench.results.listing import Entry, Wanted, list_runs
+from bench.results.listing import Entry, RunFilter, list_runs
 from metrology.errors import InputError
 from metrology.outputs import Output, Sources
 from metrology.results import Point, Quantity, Results
@@ -86,7 +86,7 @@ def gather(folders: Sequence[Path], asked: Asked) -> Series:
 
 
 def _entries(folders: Sequence[Path], asked: Asked) -> list[Entry]:
-    wanted = Wanted(device=asked.device, method=asked.method)
+    wanted = RunFilter(device=asked.device, method=asked.method)
     found = {e.folder.resolve(): e for folder in folders for e in list_runs(folder)}
     entries = [e for e in found.values() if wanted.admits(e) and e.method not in DERIVED]
     if not entries:
