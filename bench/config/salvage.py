@@ -19,6 +19,7 @@ from metrology.errors import InputError
 _DRIVER_KEY = re.compile(r"(?P<first>^\s*)driver\b|[{,]\s*driver\s*:", re.IGNORECASE)
 _DISPENSABLE = {"calibration", "serial", "timeout", "safe", "enable_line"}
 """Keys without which the same instrument is still sent commands that make it safer."""
+_LIMITS = ("max_current", "max_voltage")  # a source needs them, and they address nothing
 
 Entry = tuple[Document, tuple[str, ...], Any]
 """An instrument's keys, after the document and the path at which they stand."""
@@ -110,10 +111,10 @@ def _add(found: Salvage, document: Document, path: tuple[str, ...], written: Any
         found.instruments[name] = read_instrument(document, written, path)
     except Exception as error:  # whatever a laboratory's driver raises keeps no other source on
         keys = {k.casefold(): v for k, v in written.items()} if isinstance(written, dict) else {}
-        if settings := _without_one_key(document, path, keys):
+        if settings := _without_one_key(document, path, keys) or _respelt(document, path, keys):
             found.instruments[name] = settings
             found.guessed.add(name)
-            danger = f"{name} was tried without a faulty key, so check it: {error}"
+            danger = f"{name} was tried in spite of a faulty key, so check it: {error}"
         else:
             danger = f"{name} cannot be read, so switch it off by hand: {error}"
         if _may_be_a_source(keys):
@@ -134,6 +135,19 @@ def _without_one_key(
             meant = difflib.get_close_matches(faulty, type(settings).model_fields, n=1)
             if _DISPENSABLE.issuperset(meant):
                 return settings
+    return None
+
+
+def _respelt(
+    document: Document, path: tuple[str, ...], keys: dict[str, Any]
+) -> InstrumentSettings | None:
+    """The settings with a misspelt limit under its right name."""
+    mended = dict(keys)
+    for limit in _LIMITS:
+        for written in difflib.get_close_matches(limit, mended, n=1, cutoff=0.8):
+            mended[limit] = mended.pop(written)
+    with suppress(Exception):
+        return read_instrument(document, mended, path)
     return None
 
 
