@@ -8,7 +8,10 @@ from drivers.roles import Output, Reading
 from metrology.records import Record
 from metrology.results import Point
 from metrology.signals import READINGS
+from sequences.equipment import Archive
 from sequences.errors import ProcedureError
+from sequences.experiment import calibrations
+from sequences.experiment.calibrations import Conditions
 from sequences.experiment.signals import Signal
 from sequences.experiment.supervision import Supervisor
 from sequences.experiment.watching import SignalWatch
@@ -32,7 +35,9 @@ class Measurement:
         watch: SignalWatch,
         recipe: Any,
         evaluate: Callable[[Sequence[Record]], Point],
+        archive: Archive,
     ) -> None:
+        self._archive = archive
         self._evaluate = evaluate
         self._records: list[Record] = []
         self._watch = watch
@@ -170,6 +175,23 @@ class Measurement:
         if self._recording or self._flags:
             self._records.append(self._recording.commit(READINGS, {"flags": self._flags}))
             self._flags = []
+
+    def keep(self, name: str, conditions: Conditions) -> None:
+        """Store what was read so far, and save it as a calibration for later runs."""
+        made = calibrations.conditions_now(self.session, conditions)
+        self._records.append(self._recording.commit(READINGS, {"flags": self._flags, **made}))
+        self._flags = []
+        self._archive.save_calibration(name, self._records[-1:])
+
+    def reuse(
+        self, name: str, valid_for: float, suits: Callable[[Conditions], bool] = lambda _: True
+    ) -> bool:
+        """Record what an earlier run kept, and say whether that could be done.
+
+        It must be younger than `valid_for` seconds, come from the same instruments, and have
+        conditions that `suits` accepts.
+        """
+        return calibrations.reuse(self.session, self._archive, name, valid_for, suits)
 
     def _tick(self) -> Levels:
         levels = self.session.tick()

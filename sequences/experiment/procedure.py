@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from metrology.errors import InputError
 from metrology.records import Record
 from metrology.results import Point
-from sequences.equipment import Equipment, Finding
+from sequences.equipment import Archive, Equipment, Finding
 from sequences.experiment.measurement import MEMORY, Measurement
 from sequences.experiment.signals import Instruments, Signal
 from sequences.experiment.watching import SignalWatch
@@ -58,8 +58,11 @@ class Declared(Protocol):
 
 
 class PointByPoint(Procedure):
-    def __init__(self, method: Declared, recipe: Any, wiring: Wiring, equipment: Equipment) -> None:
+    def __init__(
+        self, method: Declared, recipe: Any, wiring: Wiring, equipment: Equipment, archive: Archive
+    ) -> None:
         self._method = method
+        self._archive = archive
         self._recipe = recipe
         self._watch = SignalWatch(method.signals, wiring, equipment)
         self._findings = list(method.check(recipe, self._watch.rig) or ())
@@ -101,7 +104,7 @@ class PointByPoint(Procedure):
     def _measure(self, setting: Any, session: Session) -> None:
         recipe = self._recipe
         evaluate = partial(self._method.point_so_far, recipe, self._watch.rig.wiring, setting)
-        run = Measurement(session, self._watch, recipe, evaluate)
+        run = Measurement(session, self._watch, recipe, evaluate, self._archive)
 
         is_point = not isinstance(setting, Stage)
 

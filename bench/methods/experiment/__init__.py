@@ -109,7 +109,7 @@ class Experiment(Method[R], Generic[R, W, P]):
 
     def procedure(self, recipe: R, wiring: W, equipment: Equipment, archive: Archive) -> Procedure:
         """Touches no instrument."""
-        return PointByPoint(self, recipe, wiring, equipment)
+        return PointByPoint(self, recipe, wiring, equipment, archive)
 
     def preflight(self, wiring: W, equipment: Equipment) -> Iterable[Finding]:
         """Whether the connected instruments' readings make sense. Changes no output."""
