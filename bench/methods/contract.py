@@ -14,6 +14,7 @@ from bench.report.recorded import recorded_sections
 from bench.tables import TableOptions
 from metrology.arrays import Array
 from metrology.compared import Compared
+from metrology.module_model.model import ModuleModel
 from metrology.outputs import Flag, Output, Sources
 from metrology.records import Record
 from metrology.results import Results
@@ -77,6 +78,13 @@ class Method(ABC, Generic[R]):
     @abstractmethod
     def analyse(self, evidence: Evidence[R]) -> Results:
         """A pure function. It makes what it can of an unfinished run, or raises AnalysisError."""
+
+    def module(self, results: Results) -> ModuleModel | None:
+        """The thermoelectric module that it measured, if it is such a method.
+
+        `predict` and the SPICE export use it, and so does `compare` between two methods.
+        """
+        return None
 
     def headline(self, results: Results) -> Table:
         """The short table that the terminal ends with, and the live page shows."""

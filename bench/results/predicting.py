@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from bench.methods import CATALOGUE, load_method
 from bench.methods.tem import model_report
 from bench.report.about import About
 from bench.report.result_files import refuse_unfit, write_outputs
 from bench.results.opening import Opened, open_folder, refuse_over
 from metrology.errors import InputError
 from metrology.module_model.model import ModuleModel
-from metrology.module_model.of_run import model_of
 from metrology.module_model.spice import subcircuit
 from metrology.results import Results
 
@@ -62,19 +62,25 @@ class StoredModel:
         remarks = [f"The measurement is not complete: {about.status}."] * (
             about.status != "complete"
         )
-        if (used := len(results.details["model"]["steps"])) < len(results.points):
-            count = len(results.points)
+        count, steps = len(results.points), results.details.get("model", {}).get("steps")
+        if steps and (used := len(steps)) < count:
             remarks.append(f"The model rests on {used} of {count} points; the others are flagged.")
         if not about.revisions:  # of a table: which bench it was taken to come from, and the like
             remarks += [text for text in results.warnings if text.startswith("No bench file")]
         return remarks
 
 
+def module_of(source: Opened) -> ModuleModel | None:
+    """None if its method measures no module, or is not loaded."""
+    name = source.about.method
+    return load_method(name).module(source.results) if name in CATALOGUE else None
+
+
 def open_model(folder: Path, revision: int | None = None) -> StoredModel:
     source = open_folder(folder, revision, _FEW_TRIALS)
-    if source.about.method != "tem":
+    if (model := module_of(source)) is None:
         raise InputError(
             f"{folder} holds results of '{source.about.method}'; a module's model needs a run or "
-            "a raw table of the method 'tem'"
+            "a raw table of a method that measures one, such as 'tem' or 'generator'"
         )
-    return StoredModel(source, model_of(source.results))
+    return StoredModel(source, model)

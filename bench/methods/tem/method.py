@@ -16,7 +16,8 @@ from bench.report.blocks import Section, Table
 from bench.report.certificate.statement import Statement
 from metrology.arrays import Array
 from metrology.errors import InputError
-from metrology.module_model.of_run import add_model
+from metrology.module_model.model import ModuleModel
+from metrology.module_model.of_run import add_model, model_of
 from metrology.records import Record
 from metrology.results import Point, Results
 from metrology.sensors import lm35
@@ -104,6 +105,9 @@ class Tem(Experiment[TemRecipe, TemWiring, TemPlantSettings]):
 
     def headline(self, results: Results) -> Table:
         return report.headline(results)
+
+    def module(self, results: Results) -> ModuleModel:
+        return model_of(results)
 
     def sections(self, evidence: Evidence[TemRecipe], results: Results) -> list[Section]:
         found = report.sections(evidence, results)

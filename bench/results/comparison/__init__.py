@@ -1,4 +1,4 @@
-"""Runs of one method side by side, each held against the first."""
+"""Runs side by side, each held against the first."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ from bench.report.about import About
 from bench.report.result_files import refuse_unfit, write_outputs
 from bench.results.collection import sample_names
 from bench.results.comparison import report
+from bench.results.comparison.modules import module_sides
 from bench.results.comparison.pair import Pair, hold_against
 from bench.results.comparison.sharing import LEVELS
 from bench.results.comparison.side import Side, side_of
@@ -38,14 +39,10 @@ def compare_folders(folders: Sequence[Path], shared: str | None = None) -> Compa
 
 
 def compare_runs(runs: Sequence[Opened], shared: str | None = None) -> Comparison:
-    method = runs[0].about.method
-    for run in runs:
-        if run.about.method != method:
-            raise InputError(
-                f"{runs[0].folder} is of the method '{method}', and {run.folder} of "
-                f"'{run.about.method}': only runs of one method can be compared"
-            )
-    sides = list(map(side_of, ascii_uppercase, sample_names(runs), runs))
+    if len({run.about.method for run in runs}) == 1:
+        sides = list(map(side_of, ascii_uppercase, sample_names(runs), runs))
+    else:
+        sides = module_sides(ascii_uppercase, sample_names(runs), runs)
     pairs = [hold_against(sides[0], side, shared) for side in sides[1:]]
     about = About(
         "compare",
@@ -63,6 +60,7 @@ def _results(sides: Sequence[Side], pairs: Sequence[Pair]) -> Results:
         about = side.run.about
         told = {key: getattr(about, key) for key in ("device", "revision", "checksum")}
         results.details["runs"][side.letter] = {"folder": str(side.run.folder), **told}
+        results.warnings += side.remarks
         if about.status != "complete":
             results.warnings.append(f"{side.name} is not complete: {about.status}.")
     for pair in pairs:

@@ -34,7 +34,9 @@ class Sharing:
 
 def sharing(first: Opened, second: Opened, sources: Sources, asked: str | None) -> Sharing:
     unlike, warnings = _other_bench(first, second), []
-    if not (sources.bench or sources.device or sources.mounting):
+    if first.about.method != second.about.method:
+        level, why = "nothing", "They are of two methods, so their models are compared."
+    elif not (sources.bench or sources.device or sources.mounting):
         level, why = "nothing", "The method does not say which errors last."
     elif asked:
         level, why = asked, f"--shared {asked} was given."

@@ -21,6 +21,7 @@ class Side:
     compared: Compared
     harmless: set[str]
     """Flags of points whose values hold."""
+    remarks: tuple[str, ...] = ()
 
     def doubts(self, point: Point) -> list[str]:
         return [flag for flag in self.run.results.doubts(point) if flag not in self.harmless]

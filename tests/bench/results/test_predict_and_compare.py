@@ -75,7 +75,7 @@ def test_predict_says_why_it_cannot(table, tmp_path, capsys):
     shutil.copy(RELEASED / "tem" / "results.json", tmp_path)
     for arguments, cause in (
         ([tmp_path, *OPTIONS], "analyse the table again"),
-        ([RELEASED / "consensus", *OPTIONS], "of the method 'tem'"),
+        ([RELEASED / "consensus", *OPTIONS], "such as 'tem' or 'generator'"),
         ([EXAMPLES / "tem.csv", *OPTIONS], "analyze it"),
         ([table, *OPTIONS, "--t-hot", "50"], "in kelvin"),
         ([table, *OPTIONS, "--current", "1 V"], "--current"),
