@@ -11,14 +11,14 @@ from typing import Literal
 from bench.api.notebook import progress_bar
 from bench.api.opened import Run as Run
 from bench.api.opened import Runs as Runs
-from bench.api.queues import not_begun, resume_queue
+from bench.api.queues import resume_queue
 from bench.config.plugins import use
 from bench.files.document import Given
 from bench.files.environment import named_plugins
 from bench.files.writing import WriteError
 from bench.lab.assembly import prepare_lab
 from bench.monitor.beside import page_beside
-from bench.queueing.ledger import holds_queue
+from bench.queueing.ledger import holds_queue, not_begun
 from bench.report.result_files import REPORT as REPORT
 from bench.results.analysis import Analysis as Analysis
 from bench.results.analysis import Request, analyse_source

@@ -1,16 +1,15 @@
-"""A queue, as a program continues it and reads it."""
+"""A queue, as a program continues it."""
 
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 
 from bench.lab.assembly import Lab
-from bench.queueing.ledger import Ledger, holds_queue
+from bench.queueing.ledger import Ledger
 from bench.queueing.ordering import Queue, opened_ledger
 from bench.queueing.outlook import check_queue
 from bench.queueing.runner import QueueObserver, Runner
 from bench.running.measuring import Observer
 from bench.running.preflight import Preflight, PreflightError
-from bench.store.database import holds_run
 
 
 class _QueueFollower(QueueObserver):
@@ -39,12 +38,3 @@ def resume_queue(
         ending = Runner(queue, observer).run()
     stopped = [f"The queue stopped: {ending.stopped_by}."] if ending.stopped_by else []
     return [*observer.troubles, *stopped]
-
-
-def not_begun(folder: Path) -> list[str]:
-    """If it holds a queue, a sentence for each of its runs that has no folder yet."""
-    if not holds_queue(folder):
-        return []
-    ledger = Ledger.load(folder)
-    folders = map(ledger.run_folder, range(len(ledger.items)))
-    return [f"{each} is left out: it has not begun" for each in folders if not holds_run(each)]

@@ -39,6 +39,7 @@ def export(
 
     Example: thermobench export runs/night --format netcdf --format pdf
     """
+    from bench.queueing.ledger import not_begun
     from bench.results import export as exporting
     from bench.results.collection import holds_many
     from bench.store.location import new_folder
@@ -55,6 +56,9 @@ def export(
     elif revision:
         raise InputError("--revision belongs to one run: give that run's folder alone")
     else:
+        for each in folder:
+            for sentence in not_begun(each):
+                _warn(sentence)
         paths = exporting.export_many(folder, out, wanted, drawn, _warn)
     for path in paths:
         echo(path)

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from bench.files.writing import WriteError, write_file
+from bench.store.database import holds_run
 from bench.store.process import is_alive
 from metrology.errors import InputError
 
@@ -208,6 +209,15 @@ def changing(folder: Path) -> Iterator[Ledger]:
 
 def holds_queue(folder: Path) -> bool:
     return (folder / FILE_NAME).exists()
+
+
+def not_begun(folder: Path) -> list[str]:
+    """If it holds a queue, a sentence for each of its runs that has no folder yet."""
+    if not holds_queue(folder):
+        return []
+    ledger = Ledger.load(folder)
+    folders = map(ledger.run_folder, range(len(ledger.items)))
+    return [f"{each} is left out: it has not begun" for each in folders if not holds_run(each)]
 
 
 def unfinished_queue(order: Order, folders: Iterable[Path]) -> Path | None:

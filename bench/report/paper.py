@@ -22,7 +22,9 @@ _PANEL_HEIGHT = 36 * _MM
 _AXIS_HEIGHT = 16 * _MM  # for the ticks and the title below the panels
 _LEGEND_ROW_HEIGHT = 4 * _MM
 _LINE_LENGTH = 48  # characters that fit across the figure
-_LONGEST_TICK = 24  # characters
+_PANEL_LENGTH = 38  # characters that fit across a panel
+_LONGEST_TICK = 32  # characters
+_CHARACTER_WIDTH = 1.5 * _MM
 _MARKERS = "os^Dv<>p"
 _INKS = COLOURS[:7]  # the next is a yellow, which vanishes in grey
 _OTHER_SCRIPTS = ("Microsoft YaHei", "Malgun Gothic", "Noto Sans CJK JP", "WenQuanYi Zen Hei")
@@ -76,7 +78,7 @@ def draw(plots: Sequence[Plot], simulated: bool) -> PaperFigure:
                 panel.set_title(letter, loc="left", fontsize=8, fontweight="bold", pad=3)
         figure.align_ylabels()
         rows = _add_legend(figure, [curve for plot in plots for curve in plot.curves], simulated)
-        axes_height = _AXIS_HEIGHT * (1 if shared else len(plots))
+        axes_height = sum(map(_axis_height, plots[-1:] if shared else plots))
         height = len(plots) * _PANEL_HEIGHT + axes_height + rows * _LEGEND_ROW_HEIGHT
         figure.set_size_inches(_WIDTH, height)
     return figure
@@ -90,12 +92,26 @@ def _draw_panel(panel: Axes, plot: Plot) -> None:
     if plot.across:
         panel.set_xlabel(_title(plot.across))
         return
-    ticks = spaced(plot.names)
-    names = [_literal(name, _LONGEST_TICK) for name in ticks.values()]
-    crowded = max(map(len, names)) * len(names) > _LINE_LENGTH * 2 / 3
-    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-    panel.set_xticks(list(ticks), names, **(slant if crowded else {}))
+    ticks = _ticks(plot)
+    panel.set_xticks(list(ticks), list(ticks.values()), rotation=90 if _is_crowded(plot) else 0)
     panel.set_xlim(-0.5, len(plot.names) - 0.5)
+
+
+def _ticks(plot: Plot) -> dict[int, str]:
+    return {x: _literal(name, _LONGEST_TICK) for x, name in spaced(plot.names).items()}
+
+
+def _longest_tick(plot: Plot) -> int:
+    return max(map(len, _ticks(plot).values()), default=0)
+
+
+def _is_crowded(plot: Plot) -> bool:
+    return (_longest_tick(plot) + 1) * len(_ticks(plot)) > _PANEL_LENGTH
+
+
+def _axis_height(plot: Plot) -> float:
+    """Crowded names stand upright, and need room of their own."""
+    return _AXIS_HEIGHT + (_longest_tick(plot) * _CHARACTER_WIDTH if _is_crowded(plot) else 0)
 
 
 def _look(curve: Curve) -> dict[str, Any]:

@@ -41,9 +41,13 @@ def open_all(paths: Sequence[Path]) -> tuple[list[Opened], list[str]]:
 
 
 def run_names(runs: Sequence[Opened]) -> list[str]:
-    """Their folders' names, or the paths where two names are alike."""
-    names = [run.folder.resolve().name for run in runs]
-    return names if len(set(names)) == len(names) else [run.folder.as_posix() for run in runs]
+    """Their folders' names, with as many of the folders above as it takes to tell them apart."""
+    paths = [run.folder.resolve().parts for run in runs]
+    for depth in range(1, max(map(len, paths)) + 1):
+        names = ["/".join(parts[-depth:]) for parts in paths]
+        if len(set(names)) == len(set(paths)):
+            break
+    return names
 
 
 def sample_names(runs: Sequence[Opened]) -> list[str]:

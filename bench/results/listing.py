@@ -115,7 +115,7 @@ def _beginning(path: Path) -> dict[str, Any] | None:
 
 
 def _headline(stored: Mapping[str, Any]) -> str:
-    outputs = declared(Output, stored.get("outputs", {})) or _bundled_outputs(stored["method"])
+    outputs = declared(Output, stored.get("outputs", {})) or bundled_outputs(stored["method"])
     names = [name for name, output in outputs.items() if output.headline]
     names = names or [name for name, o in outputs.items() if not (o.place or o.detail)]
     whole = {"quantities": stored["summary"], "flags": stored.get("summary_flags", [])}
@@ -134,7 +134,7 @@ def _headline(stored: Mapping[str, Any]) -> str:
 
 
 @cache
-def _bundled_outputs(method: str) -> Mapping[str, Output]:
+def bundled_outputs(method: str) -> Mapping[str, Output]:
     """For results that store none. The method itself, which is slow to import, is not loaded."""
     folder = method.replace("-", "_")
     with suppress(ImportError):

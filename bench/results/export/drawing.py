@@ -7,6 +7,7 @@ from bench.files.extras import require_extra
 from bench.report.curves import plot_of
 from bench.report.declared import present
 from bench.results.collection import sample_names
+from bench.results.listing import bundled_outputs
 from bench.results.opening import Opened
 from metrology.errors import InputError
 
@@ -25,7 +26,8 @@ def figures(runs: Sequence[Opened], chosen: Sequence[str] = ()) -> list["PaperFi
         raise InputError(f"these are runs of {', '.join(methods)}: a figure shows one method")
     samples = dict(zip(sample_names(runs), (run.results for run in runs), strict=True))
     found = [point.quantities for r in samples.values() for point in (*r.points, r.whole)]
-    outputs = present({n: o for run in runs for n, o in run.about.outputs.items()}, found)
+    declared = {name: output for run in runs for name, output in run.about.outputs.items()}
+    outputs = present(declared or bundled_outputs(methods[0]), found)
     if unknown := [name for name in chosen if name not in outputs]:
         raise InputError(f"there is no result '{unknown[0]}'; there are {', '.join(outputs)}")
     names = chosen or [name for name, o in outputs.items() if not (o.place or o.detail)]

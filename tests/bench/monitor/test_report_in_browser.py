@@ -44,3 +44,14 @@ def test_a_report_fits_a_phone_and_then_paper(report):
     report.emulate_media(media="print")
     report.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert report.evaluate(OVERHANG) <= 0
+
+
+def test_a_plot_downloads_as_svg(browser, report):
+    with browser.new_context() as context:  # a phone has no buttons over its plots
+        page = context.new_page()
+        page.goto(report.url)
+        page.locator(".plot").first.hover()
+        with page.expect_download() as download:
+            page.locator("[data-title^='Download plot']").first.click()
+        assert download.value.suggested_filename == "plot.svg"
+        assert download.value.path().read_text(encoding="utf-8").startswith("<svg")

@@ -151,6 +151,13 @@ def test_the_same_class_from_a_jupyter_kernel(lab):
     with manager.run_kernel(cwd=lab.folder) as kernel:
         for cell in [cells[0], "tb.use(Iv)", *cells]:  # a cell may be run again
             assert kernel.execute_interactive(cell, timeout=60)["content"]["status"] == "ok"
+        shown = []
+        cell = "run = tb.run('iv.yaml', bench='bench.yaml', sim=True, monitor=True); run"
+        kernel.execute_interactive(cell, timeout=60, output_hook=shown.append)
+    said = {each["msg_type"]: each["content"] for each in shown}
+    assert "ended" in said["update_display_data"]["data"]["text/html"]
+    assert "Live page: http://127.0.0.1" in "".join(m["content"].get("text", "") for m in shown)
+    assert "<td>complete</td>" in said["execute_result"]["data"]["text/html"]
     assert resistance(lab.folder / "run")["value"] == pytest.approx(10, rel=1e-3)
     assert "class Iv(" in (lab.folder / "run" / "report.html").read_text(encoding="utf-8")
 
