@@ -19,6 +19,7 @@ from bench.files.writing import WriteError
 from bench.lab.assembly import prepare_lab
 from bench.monitor.beside import page_beside
 from bench.queueing.ledger import holds_queue, not_begun
+from bench.queueing.members import ask_for_its_device
 from bench.report.result_files import REPORT as REPORT
 from bench.results.analysis import Analysis as Analysis
 from bench.results.analysis import Request, analyse_source
@@ -97,6 +98,7 @@ def resume(
             troubles = resume_queue(folder, bench, follower, _live_page(folder, monitor))
             return _open_runs([folder], troubles)
         lab = lab_to_resume(folder, bench, None, _listed(redo), reason)
+        ask_for_its_device(lab, folder)
         with _live_page(folder, monitor):
             ending = carry_on(lab, folder, follower) if lab else None
             return Run(folder, conclude(folder, ending))

@@ -71,6 +71,7 @@ def resume(
     from bench.cli.queue import run_queue
     from bench.cli.terminal import finish_run
     from bench.queueing.ledger import Ledger, holds_queue
+    from bench.queueing.members import ask_for_its_device
     from bench.running.measuring import carry_on
     from bench.running.resuming import lab_to_resume
     from bench.safety.signals import catching_signals
@@ -80,6 +81,7 @@ def resume(
             raise InputError("--redo mends one run: give that run's folder, not its queue's")
         raise Exit(run_queue(Ledger.load(folder).order, folder, bench, speed, ask, monitor))
     lab = lab_to_resume(folder, bench, speed, redo or (), reason)
+    ask_for_its_device(lab, folder)
     with live_page(folder, monitor), catching_signals():
         ending = carry_on(lab, folder, TerminalObserver(lab.simulated), ask) if lab else None
         status = finish_run(folder, ending)

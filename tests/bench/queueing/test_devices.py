@@ -41,6 +41,14 @@ def test_it_asks_only_when_the_device_differs(asked, capsys):
     assert "03-b waits for an operator to fit 'B'" in capsys.readouterr().out
 
 
+def test_a_run_that_is_mended_by_itself_asks_for_its_own_device(asked, tmp_path):
+    assert queue("a", "b") == 0
+    step = results_of(tmp_path / "night" / "01-a")["points"][0]["step"]
+    assert main(["resume", "night/01-a", "--redo", step, "--reason", "the door was open"]) == 0
+    assert asked[-1].startswith("Fit the device 'A'") and len(asked) == 2
+    assert Ledger.load(tmp_path / "night").fitted == 0
+
+
 @pytest.mark.parametrize("again", [lambda: queue("a", "b"), lambda: main(["resume", "night/02-b"])])
 def test_an_unanswered_request_is_made_again(asked, tmp_path, again):
     (tmp_path / "leaves").touch()
