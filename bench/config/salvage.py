@@ -19,7 +19,8 @@ from metrology.errors import InputError
 _DRIVER_KEY = re.compile(r"(?P<first>^\s*)driver\b|[{,]\s*driver\s*:", re.IGNORECASE)
 _DISPENSABLE = {"calibration", "serial", "timeout", "safe", "enable_line"}
 """Keys without which the same instrument is still sent commands that make it safer."""
-_LIMITS = ("max_current", "max_voltage")  # a source needs them, and they address nothing
+_LIMITS = {"max_current": "1 mA", "max_voltage": "1 V"}
+"""A source needs them to load. They address nothing, and these are within any source's reach."""
 
 Entry = tuple[Document, tuple[str, ...], Any]
 """An instrument's keys, after the document and the path at which they stand."""
@@ -111,7 +112,9 @@ def _add(found: Salvage, document: Document, path: tuple[str, ...], written: Any
         found.instruments[name] = read_instrument(document, written, path)
     except Exception as error:  # whatever a laboratory's driver raises keeps no other source on
         keys = {k.casefold(): v for k, v in written.items()} if isinstance(written, dict) else {}
-        if settings := _without_one_key(document, path, keys) or _respelt(document, path, keys):
+        if settings := _without_one_key(document, path, keys) or _with_small_limits(
+            document, path, keys
+        ):
             found.instruments[name] = settings
             found.guessed.add(name)
             danger = f"{name} was tried in spite of a faulty key, so check it: {error}"
@@ -138,14 +141,15 @@ def _without_one_key(
     return None
 
 
-def _respelt(
+def _with_small_limits(
     document: Document, path: tuple[str, ...], keys: dict[str, Any]
 ) -> InstrumentSettings | None:
-    """The settings with a misspelt limit under its right name."""
+    """The settings with stand-ins for limits that are misspelt or cannot be read."""
     mended = dict(keys)
-    for limit in _LIMITS:
+    for limit, small in _LIMITS.items():
         for written in difflib.get_close_matches(limit, mended, n=1, cutoff=0.8):
-            mended[limit] = mended.pop(written)
+            del mended[written]
+            mended[limit] = small
     with suppress(Exception):
         return read_instrument(document, mended, path)
     return None

@@ -45,6 +45,7 @@ FAULTS = {
     "one key of a meter": ("driver: keithley-2182a", "driver: keithley-2182a\n    a: 1", 0, []),
     "one unknown key in a source": (HEATER, f"{HEATER}    colour: red\n", 1, []),
     "a misspelt limit of a source": ("max_current: 150 mA", "max_curent: 150 mA", 1, []),
+    "a limit with no unit": ("max_current: 150 mA", "max_current: 150", 1, []),
     "an absent plug-in": ("driver: scpi-supply", "driver: ours", 1, ["heater_supply"]),
     "broken YAML elsewhere": ("\nseebeck:\n", "\nseebeck:\n  a: [1, 2\n", 1, []),
     "broken YAML in a source": (HEATER, f"{HEATER}    a: [1,\n", 1, ["heater_supply"]),
