@@ -78,6 +78,8 @@ def judge(
     points = [*results.points, *results.withheld]
     of_points = {n: t for n, t in tolerances.items() if any(n in p.quantities for p in points)}
     of_whole = {n: t for n, t in tolerances.items() if n in results.summary or n not in of_points}
+    # A result that is missing everywhere keeps every point from passing.
+    of_points |= {n: t for n, t in of_whole.items() if of_points and n not in results.summary}
     whole = _verdict(results.whole, of_whole, rule, flags, results)
     for point in results.points:
         own = _verdict(point, of_points, rule, flags, results)

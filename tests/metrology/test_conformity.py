@@ -97,6 +97,14 @@ def test_what_is_missing_never_passes():
     assert (results.verdict, results.points[0].verdict) == ("fail", "pass")
 
 
+def test_no_point_passes_without_a_result_that_has_a_limit():
+    results = Results([Point({"r": measured(2.2, 0.01)})])
+    specification = Specification(limits={"r": {"max": "3 Ω"}, "zt": {"min": "0.5"}})
+    outputs = {"r": Output("Resistance", "R", "Ω"), "zt": Output("Figure of merit", "ZT")}
+    judge(results, specification, outputs, {}, complete=True)
+    assert results.points[0].verdict == results.verdict == "undecided"
+
+
 def test_outliers_do_not_hide_each_other():
     values = [*np.random.default_rng(1).normal(2.2, 0.02, 45), 2.5, 2.6, 2.7, 9.0, 1.9]
     found = outliers([measured(value, 0.005) for value in values])
