@@ -1,7 +1,7 @@
 """What a plot of one result shows, for one run or several. Report and paper both draw from it."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from metrology.outputs import Output
@@ -26,6 +26,16 @@ class Curve:
     below: list[float]
     above: list[float]
 
+    def legend(self, text: Callable[[str], str], symbol: Callable[[Output], str]) -> str:
+        """`text` and `symbol` set their parts as the kind of figure needs them."""
+        words = [text(self.sample)]
+        if self.held:
+            place, value = self.held
+            words.append(f"{symbol(place)} = {value:.3g} {text(place.shown_unit)}")
+        if self.in_doubt:
+            words.append("in doubt")
+        return ", ".join(filter(None, words))
+
 
 @dataclass(frozen=True)
 class Plot:
@@ -36,12 +46,16 @@ class Plot:
     curves: Sequence[Curve]
 
 
-def plot_of(name: str, outputs: Mapping[str, Output], samples: Mapping[str, Results]) -> Plot:
-    """Against the place that tells most points apart, or else the points' or samples' names."""
+def plot_of(
+    name: str, outputs: Mapping[str, Output], samples: Mapping[str, Results], against: str = ""
+) -> Plot:
+    """By default against the place that tells most points apart, or else against names."""
     points = [point for results in samples.values() for point in results.points]
     if not any(name in point.quantities for point in points):
         return _by_sample(name, outputs[name], {s: (r, r.whole) for s, r in samples.items()})
-    places = [] if any(results.lot for results in samples.values()) else _places(outputs, points)
+    places = [against] if against else _places(outputs, points)
+    if any(results.lot for results in samples.values()):
+        places = []  # its parts go by their names
     if not places and all(len(results.points) <= 1 for results in samples.values()):
         lone = {s: (r, r.points[0]) for s, r in samples.items() if r.points}
         return _by_sample(name, outputs[name], lone)

@@ -87,7 +87,7 @@ def plots(outputs: Outputs, results: Results) -> list[Figure]:
         return []
     shown = _of_points(outputs, results.points)
     names = [name for name, output in _main(shown).items() if not output.place]
-    return [_figure(plot_of(name, shown, {"": results}), wide=len(names) == 1) for name in names]
+    return [figure_of(plot_of(name, shown, {"": results}), wide=len(names) == 1) for name in names]
 
 
 def _of_points(outputs: Outputs, points: Sequence[Point]) -> dict[str, Output]:
@@ -131,20 +131,14 @@ def _points_table(outputs: Outputs, points: Sequence[Point]) -> Table:
     return Table([heading for heading, _ in table], rows, f"{key}. Values ± standard uncertainty.")
 
 
-def _figure(described: Plot, wide: bool) -> Figure:
+def figure_of(described: Plot, wide: bool) -> Figure:
     output, across, traces = described.output, described.across, []
     for curve in described.curves:
-        words = ["in doubt"] if curve.in_doubt else []
-        if curve.held:
-            place, value = curve.held
-            words.insert(0, f"{place.symbol} = {value:.3g} {place.shown_unit}")
-        colour = 1 if curve.in_doubt and not curve.held else curve.style
-        trace = series(
-            ", ".join(words), curve.x, curve.y, "markers", colour=colour, error=curve.above
-        )
+        legend = curve.legend(str, lambda place: place.symbol)
+        trace = series(legend, curve.x, curve.y, "markers", colour=curve.style, error=curve.above)
         trace["error_y"]["arrayminus"] = curve.below
         if curve.in_doubt:
-            trace["marker"]["symbol"] = "x"
+            trace["marker"] |= {"symbol": "x", "size": 9}
         traces.append(trace)
     caption = f"{output.words}, with its 95 % interval."
     figure = plot(caption, traces, across.heading if across else "point", output.heading, wide=wide)

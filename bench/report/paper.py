@@ -1,6 +1,7 @@
 """Plots as a figure for a journal: one column wide, with real text, and legible in grey."""
 
 import io
+import math
 import re
 from collections.abc import Sequence
 from string import ascii_lowercase
@@ -77,7 +78,9 @@ def draw(plots: Sequence[Plot], simulated: bool) -> PaperFigure:
                 letter = f"({ascii_lowercase[number % len(ascii_lowercase)]})"
                 panel.set_title(letter, loc="left", fontsize=8, fontweight="bold", pad=3)
         figure.align_ylabels()
-        rows = _add_legend(figure, [curve for plot in plots for curve in plot.curves], simulated)
+        if simulated:
+            figure.supxlabel("Simulated", x=0.99, ha="right", fontsize=7, style="italic")
+        rows = _add_legend(figure, [curve for plot in plots for curve in plot.curves])
         axes_height = sum(map(_axis_height, plots[-1:] if shared else plots))
         height = len(plots) * _PANEL_HEIGHT + axes_height + rows * _LEGEND_ROW_HEIGHT
         figure.set_size_inches(_WIDTH, height)
@@ -127,20 +130,13 @@ def _look(curve: Curve) -> dict[str, Any]:
     }
 
 
-def _add_legend(figure: Figure, curves: Sequence[Curve], simulated: bool) -> int:
+def _add_legend(figure: Figure, curves: Sequence[Curve]) -> int:
     """Above the panels, where it hides nothing. Returns its number of rows."""
-    entries = {}
-    for curve in sorted(curves, key=lambda curve: (curve.style, curve.in_doubt)):
-        words = [_literal(curve.sample, _LINE_LENGTH)] if curve.sample else []
-        if curve.held:
-            place, value = curve.held
-            words.append(f"{_symbol(place)} = {value:.3g} {_literal(place.shown_unit)}")
-        if curve.in_doubt:
-            words.append("in doubt")
-        if words:
-            entries[curve.style, curve.in_doubt] = Line2D([], [], **_look(curve)), ", ".join(words)
-    if simulated:
-        figure.supxlabel("Simulated", x=0.99, ha="right", fontsize=7, style="italic")
+    entries = {
+        (curve.style, curve.in_doubt): (Line2D([], [], **_look(curve)), legend)
+        for curve in sorted(curves, key=lambda curve: (curve.style, curve.in_doubt))
+        if (legend := curve.legend(_literal, _symbol))
+    }
     if not entries:
         return 0
     handles, labels = zip(*entries.values(), strict=True)
@@ -150,7 +146,7 @@ def _add_legend(figure: Figure, curves: Sequence[Curve], simulated: bool) -> int
     figure.legend(
         handles, labels, loc="outside upper center", ncols=columns, frameon=False, **spacing
     )
-    return -(-len(labels) // columns)
+    return math.ceil(len(labels) / columns)
 
 
 def _title(output: Output) -> str:
@@ -164,7 +160,7 @@ def _symbol(output: Output) -> str:
     def typeset(match: re.Match[str]) -> str:
         delta, letters, index = match.groups()
         subscript = rf"_\mathrm{{{index}}}" if index else ""
-        return f"{delta}${letters}{subscript}$"
+        return f"{delta}${letters}{subscript}$"  # Δ is an operator, and stays upright
 
     return _SYMBOL.sub(typeset, _literal(output.symbol))
 

@@ -1,14 +1,17 @@
 """The plots of a Seebeck run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from bench.methods.seebeck.outputs import OUTPUTS
 from bench.report.blocks import Figure
+from bench.report.curves import plot_of
+from bench.report.declared import figure_of
 from bench.report.figures import band, plot, series
 from metrology.arrays import Array
-from metrology.results import Point
+from metrology.results import Point, Results
 from metrology.seebeck.apparatus import PAIR_NAMES
 from metrology.seebeck.sample import ReferenceCertificate
 from metrology.seebeck.sweep import Sweep
@@ -16,31 +19,26 @@ from metrology.seebeck.sweep import Sweep
 
 def against_temperature(
     name: str,
-    points: Sequence[Point],
+    results: Results,
     certificate: ReferenceCertificate | None = None,
     wide: bool = False,
 ) -> Figure:
-    symbol, scale = OUTPUTS[name].symbol, OUTPUTS[name].scale
-    traces = []
-    if certificate:
-        kelvin, value, expanded = np.array(
-            [(row.temperature, row.seebeck, row.uncertainty) for row in certificate.values]
-        ).T
-        low, high = scale * (value - expanded), scale * (value + expanded)
-        traces.append(band(certificate.name, kelvin, low, high))
-    for label, again, colour in ((symbol, False, 0), ("on return", True, 1)):
-        own = [p.quantities for p in points if name in p.quantities and _is_again(p) == again]
-        if own:
-            rows = [(q["temperature"].value, q[name].value, q[name].low, q[name].high) for q in own]
-            kelvin, value, low, high = np.array(sorted(rows)).T
-            above = scale * (high - value)
-            trace = series(
-                label, kelvin, scale * value, "lines+markers", colour=colour, error=above
-            )
-            trace["error_y"]["arrayminus"] = (scale * (value - low)).tolist()
-            traces.append(trace)
-    caption = f"{symbol}, with its 95 % interval."
-    return plot(caption, traces, "temperature, K", OUTPUTS[name].heading, wide=wide)
+    """As a figure for a paper has it, with the way back apart and the certificate's band."""
+    ways = {
+        legend: replace(results, points=[p for p in results.points if _is_again(p) == again])
+        for legend, again in ((OUTPUTS[name].symbol, False), ("on return", True))
+    }
+    figure = figure_of(plot_of(name, OUTPUTS, ways, against="temperature"), wide)
+    if not certificate:
+        return figure
+    kelvin, value, expanded = np.array(
+        [(row.temperature, row.seebeck, row.uncertainty) for row in certificate.values]
+    ).T
+    scale = OUTPUTS[name].scale
+    certified = band(
+        certificate.name, kelvin, scale * (value - expanded), scale * (value + expanded)
+    )
+    return replace(figure, data=[certified, *figure.data])
 
 
 def _is_again(point: Point) -> bool:

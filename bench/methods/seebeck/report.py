@@ -43,8 +43,8 @@ def sections(evidence: Evidence[SeebeckRecipe], results: Results) -> list[Sectio
     first, *others = _present(points)
     with_zt = "zt" in others
     result: Blocks = [headline(results)]
-    result.append(figures.against_temperature(first, points, certificate, wide=not with_zt))
-    result += [figures.against_temperature(name, points) for name in others]
+    result.append(figures.against_temperature(first, results, certificate, wide=not with_zt))
+    result += [figures.against_temperature(name, results) for name in others]
     if with_zt:
         result.append(
             f"zT = S²T/(ρκ). κ was not measured in this run: it is read from "
