@@ -26,7 +26,11 @@ def test_tem_covers_the_grid_in_a_night_and_beats_the_paper(tmp_path, capsys):
         assert quantities["cs.resistance"]["u"] <= 0.002 * quantities["cs.resistance"]["value"]
         assert all(abs(q["value"] - q["truth"]) < 4 * q["u"] for q in quantities.values())
     advice = results["details"]["advice"]["cs.seebeck"]
-    assert advice["source"] in ("flicker", "temperature_scale")  # at ΔT = 10 K
+    (worst,) = (point for point in results["points"] if point["step"] == advice["step"])
+    assert advice["step"].endswith("/10")
+    assert advice["share"] == max(worst["quantities"]["cs.seebeck"]["budget"].values())
+    widest = points[-1]["cs.seebeck"]["budget"]
+    assert max(widest, key=widest.get) == "temperature_scale"
     printed = capsys.readouterr().out
     assert "SIMULATED" in printed and " left" in printed
     assert printed.rstrip().endswith("report.html")
