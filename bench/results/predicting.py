@@ -50,7 +50,7 @@ class StoredModel:
 
     def subcircuit(self) -> str:
         about = self.source.about
-        remarks = ["SIMULATED: nothing here was measured on hardware."] * about.simulated
+        remarks = ["SIMULATED: nothing here was measured on hardware."] if about.simulated else []
         remarks.append(f"Thermoelectric module {about.device}, from {self.source.origin}")
         if about.revisions:
             remarks.append(f"Revision of the run: {about.revision}")
@@ -59,9 +59,9 @@ class StoredModel:
 
     def _remarks(self) -> list[str]:
         about, results = self.source.about, self.source.results
-        remarks = [f"The measurement is not complete: {about.status}."] * (
-            about.status != "complete"
-        )
+        remarks = []
+        if about.status != "complete":
+            remarks.append(f"The measurement is not complete: {about.status}.")
         count, steps = len(results.points), results.details.get("model", {}).get("steps")
         if steps and (used := len(steps)) < count:
             remarks.append(f"The model rests on {used} of {count} points; the others are flagged.")
