@@ -74,3 +74,16 @@ simulation:
       daily_swing: 0.5 mK
       step: 0 mK                 # a sudden change, at step_at
       step_at: 24 h
+
+# MORE KEYS under `simulation.microcalorimeter`, with their defaults.
+# A dot means one level of indentation.
+#   feed_loss = 2 dB                            at 18 GHz; like the other losses, it rises with frequency
+#   lf_loss = 0 %                               the line's, at LF
+#   responsivity = 41.7 µV/mW                   negative for the other polarity
+#   time_constant_ratio = 1                     the true τ over the one stated above
+#   bias = 6 nV                                 on top of the nanovoltmeter's own; also noise (1 nV)
+#   drift = -50 µV/K                            with the thermostat's temperature
+#   thermostat.temperature = 23 °C              at the start
+#   wander.memory = 8 min                       of the flicker. `walk` is the zero's move in an hour
+# The lags under `modes` are multiples of the main time constant, and `tail` is the share of a step
+# that comes with `tail_lag`. |Γ| is floor + rise·f/(18 GHz).

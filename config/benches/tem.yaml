@@ -64,7 +64,8 @@ tem:
     t3: {input: ai6, range: 0.1 V}
     t4: {input: ai7, range: 0.1 V}
   # How your stack is built. Results are corrected by these facts, so make them true, and delete
-  # any that you do not know: a default limit then stands in for it.
+  # any that you do not know: a default limit then stands in for it. A gauge is that of one wire,
+  # as in 0.25 mm, AWG 30 or 0.5 mm². A thermocouple's depth is how far it goes into its plate.
   build:
     module: {width: 30 mm, height: 3.6 mm, ceramic_thickness: 0.7 mm, ceramic: alumina}
     leads: {length: 6 cm, gauge: AWG 20}  # each, from the ceramic to its sense point
@@ -87,7 +88,7 @@ tem:
     glass: 8.15 K/W
     glass_tolerance: 5 %
     storage: 25 mW               # heat moved in and out by a chamber that ripples by 0.1 K
-    # What you have measured overrides `build`. docs/tem.md lists every such key.
+    # What you have measured overrides `build`. The end of this file lists such keys.
     # bypass: 2 mW/K
     # bypass_tolerance: 1 mW/K
   gradient: {at_room: 0.1 K, growth: 0.2 %}
@@ -105,3 +106,64 @@ simulation:
       resistance: 3.47 Ω
       thermal_resistance: 3.2 K/W
     # effects: {scale: 0}        # no contacts, hum or drift: only what `build` gives
+
+# MORE KEYS under `tem`, with their defaults. A dot means one level of indentation. The figures are
+# limits, assumed for a well-built bench with 30 mm plates. Replace them with what you know.
+#   reference_thermometer                       an instrument that gives the matching its scale
+#   reference_scale.tolerance = 0.05 K          of that probe; also slope (0.05 %) and bow (0.01 K)
+#   build.module.length                         if it is not square. Its ceramic may be aluminium-nitride
+#   build.screws.material                       nylon, stainless, steel or brass
+#   stack.glass_change = 0.3 %/K                of the glass's conductivity
+#   stack.side_loss = 30 mW/K                   from the edges of each half of the stack
+#   stack.lead_loss = 20 mW/K                   along the current leads
+#   stack.heat_capacity = 30 J/K                between the middles of the two glasses
+#   thermocouples.irregularity = 0.04 K         the error that no parabola follows
+#   thermocouples.drift = 0.1 K                 while a matching is reused
+#   thermocouples.inhomogeneity = 0.4 %         of the difference between plate and air
+#   module.contacts = 0.3 %                     the share of R that contacts lose by 100 Hz
+#   module.contacts_tolerance = 0.04 %          of that share, once the run has measured it
+#   board.warming = 4 K                         during a run, if it is not recorded
+#   board.uncalibrated = 10 K                   the same, with no self-calibration
+#   board.gain_drift = 13 ppm/K                 also offset_drift (20 ppm/K) and input_drift (7 µV/K)
+#   nonlinearity_length = 0.15                  share of a range over which nonlinearity is correlated
+#   amplifier_drift = 0.2 %                     of its gain in a run; more is flagged sensor_drift
+# Under `lm35`, the tolerance holds at 25 °C, the bow is that 100 K away, and only tem-paper uses
+# `typical`. `gradient` is that of the chamber's air, and grows with the distance from 25 °C.
+#
+# These override `build`. Their defaults apply where `build` lacks the fact.
+#   leads.resistance = 0 Ω                      between module and sense points; taken off R
+#   leads.tolerance = 8 mΩ                      of that
+#   thermocouples.conduction = 1 %              along their wires
+#   stack.ceramic = 0.031 K/W                   of each; also ceramic_tolerance (50 %)
+#   stack.grease = 0 K/W                        of each face's joint; also grease_tolerance (0.07 K/W)
+#   module.thomson = 0.4 %                      of Θ at ΔT = 45 K
+#   stack.bypass = 0 W/K                        heat that passes beside the module
+#   stack.bypass_tolerance = 6 mW/K             with a bypass stated: half of it, and at least 1 mW/K
+#
+# MORE KEYS under `simulation.tem`
+#   module.seebeck_change                       in %/K; also resistance_change, thermal_resistance_change
+#   module.tolerance = 10 %                     how far each seed's module may differ
+#   module.face_capacity = 2.5 J/K              also leg_time (1.35 s)
+#   mounting.plate_capacity = 4.4 J/K           also glass_capacity (15 J/K) and sink_capacity (40 J/K)
+#   mounting.sink_resistance = 0.5 K/W          also bad_contact (0 K/W)
+#   chamber.ramp = 3 K/min                      also lag (60 s), delay (0 s) and offset (0.5 K)
+#   chamber.ripple = 0.1 K                      also ripple_period (4 min)
+#   room = 23 °C                                the air round the instruments
+#   reversed                                    mistakes: any of module, amplifier, load, shunt, t1 to t4
+# An effect that you write overrides `build`, so you can rehearse a false fact.
+#   effects.scale                               multiplies the sizes that no fact gives
+#   effects.side_loss = 14 mW/K                 the edges of each half of the stack
+#   effects.lead_loss = 10 mW/K                 from the hot face along the current leads
+#   effects.glass_change = 0.13 %/K             of the glass's conductivity
+#   effects.grease = 0.028 K/W                  each of six joints
+#   effects.bypass = 0 W/K                      from plate 3 to plate 2, beside the module
+#   effects.leg_contact = 0.58 %                each end of a leg, against the leg itself
+#   effects.pigtails = 4 mΩ                     wire inside the sense points
+#   effects.wire_conduction = 0.5 %             how far a thermocouple's tip is drawn towards the air
+#   effects.inhomogeneity = 0.2 %               of its wire between plate and air
+#   effects.terminal_gradient = 0.1 K           the swing of its terminals, over 8 to 30 h
+#   effects.room_swing = 1.5 K                  daily, round the board and the terminal block
+#   effects.shunt_heating = 200 ppm/W           with a time constant of 30 s
+#   effects.flicker = 1.5 µV                    slow noise on each channel
+#   effects.hum = 1 mV                          on load and shunt; `mains` is 50 or 60 Hz
+#   effects.amplifier_lag = 50 µs               its time constant

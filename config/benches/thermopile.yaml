@@ -68,3 +68,15 @@ simulation:
     bath_b: {coldest: -20 °C, hottest: 170 °C, lag: 2 min}
     probe_bow: 0.02 K            # limit of each probe's departure from a straight line
     device: {gain: -0.4 %, tilt: 0.2 %, bow: 0.1 %}    # its departure from the standard
+
+# MORE KEYS under `thermopile`. A dot means one level of indentation.
+#   end_a.probe.nonlinearity = 0.02 K           its limit, 50 K from 0 °C; the same for end_b
+# A probe with no slope gets that of its class: 0.17 % up to a tolerance of 0.1 K (AA), 0.2 % up to
+# 0.15 K (A), 0.5 % up to 0.3 K (B), and else 1 %. The paper's results count only a stated slope.
+# With one probe, state its slope. You are asked to move it at every step. Its offset then cancels
+# in u, though the worst-case limit still counts it twice.
+#
+# MORE KEYS under `simulation.thermopile`
+#   room                                        its temperature
+#   bath_a.heating                              also cooling, lag, ripple and sensor_tolerance
+#   device.pairs                                also type, offset and reversed

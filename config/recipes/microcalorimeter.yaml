@@ -39,3 +39,9 @@ faults:
 # Folders of earlier runs, from this file's folder:
 # short_from: runs/line-3.5mm           # its short-circuit stage stands for this run's
 # repeatability_from: runs/fifty-cycles # its scatter and drift rate are taken as typical
+
+# An earlier run's readings are copied into this one, but leave its folder in place until this run
+# is complete. For a short, the instruments must be the same, and you must see that the line is.
+# For a repeatability, the run needs three cycles or more, and better fifty.
+# After the zero's time-out the run goes on. Interlocks are checked at each reading, and at least
+# every 5 min. The reflection's uncertainty is a standard one, for a file that gives none.

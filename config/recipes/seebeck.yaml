@@ -37,3 +37,11 @@ sweep: {span: 3 K, period: 2 min, cycles: 2, scans: 24}    # span of ΔT; scans 
 resistance: {enabled: true, current: 50 mA, max_voltage: 5 mV, readings: 16, delay: 20 ms}
 settling: {band: 10 K, slope: 0.05 K/min, window: 2 min, timeout: 1 h}
 faults: {retries: 3, back_off: 30 s, then: stop}
+
+# The current is lowered until the voltage is at most `max_voltage`, so that a thin bar is not
+# heated. `delay` follows each reversal. `enabled: false` passes no current.
+# The sample has settled within `band` of the set point, or up to eight spans higher with the
+# heaters on. The stage must be within a fifth of `band`.
+# With no `length`, the bar is taken to be twice the spacing. With no `conductivity`, it is taken as
+# 3 W/(m·K) plus the carriers' share, or 10 W/(m·K) if there is no ρ. Contacts are `partial` unless
+# stated. A table of conductivity has an `uncertainty` of 6 %, unless you state one.

@@ -18,3 +18,8 @@ analysis:
   curve_order: 5
   sensitivity_order:    # of S(T); if empty, the data choose
 faults: {retries: 3, back_off: 30 s, then: stop}
+
+# Mean temperatures must be at least 1 K apart, and 2 K inside the curve. The curve needs
+# curve_order + 2 points, and with few more than that the intervals are wide.
+# The probes judge the settling. Its time-out starts when the bath should have arrived, and a step
+# fails if a bath moves by 0.3 of `band` while it is read. `analysis` also takes `trials` (50,000).

@@ -1,4 +1,8 @@
-"""When, within each sample period, the one converter visits each input."""
+"""When, within each sample period, the one converter visits each input.
+
+A plain scan converts from the start of the period. With a waveform, the conversions lie between 50
+% and 95 % of each step, as late as they fit, so that all inputs see the same step.
+"""
 
 import math
 import re

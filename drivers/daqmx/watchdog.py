@@ -1,4 +1,8 @@
-"""The board's watchdog, which can drop a digital line but cannot zero an analog output."""
+"""The board's watchdog, which can drop a digital line but cannot zero an analog output.
+
+So the output is zeroed before the line next goes high. A reset of the board stops the watchdog, so
+a new one is made after each, and whenever the line is raised.
+"""
 
 import threading
 from collections.abc import Iterator

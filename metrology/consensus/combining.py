@@ -2,6 +2,10 @@
 
 Arrays have a row for each laboratory and a column for each temperature, and are NaN where a
 laboratory has no value or states no uncertainty. Every column has at least one value.
+
+A degree of equivalence's U comes from the laboratory's own stated uncertainty and that of the
+reference value. Only the other laboratories' spread enters, so a wild one cannot excuse itself. A
+laboratory that stands alone over part of the range is given the spread seen elsewhere.
 """
 
 import math

@@ -1,4 +1,11 @@
-"""The laboratories that stand apart from the rest over their range, or over half of it."""
+"""The laboratories that stand apart from the rest over their range, or over half of it.
+
+A laboratory is outlying if Rosner's generalised ESD test at 5 % picks it out, and it is further
+from the median laboratory than both 1 % and three of its stated uncertainties. A curve that is too
+steep can have no bias overall, so each half of the range is tested too, at half the significance.
+Among five or more, one that fails at 2 % is set aside. The test finds at most a quarter of the
+laboratories.
+"""
 
 import math
 from dataclasses import dataclass, field

@@ -1,4 +1,10 @@
-"""The consensus of one material: a single fit to all points, and the spread of the curves."""
+"""The consensus of one material: a single fit to all points, and the spread of the curves.
+
+The fit gets a ridge only where the points are too few or too clustered. v(T) is the mean squared
+deviation of the fitted curves from it, smoothed by LOWESS. The band is ±2√v, and CV = √v/|S|.
+Where fewer than three curves remain, the band is kept as wide as at the nearest temperatures with
+three.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

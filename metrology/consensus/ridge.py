@@ -1,4 +1,8 @@
-"""Ridge regression by singular values, with k from generalised cross-validation."""
+"""Ridge regression by singular values, with k from generalised cross-validation.
+
+k minimises GCV(k) = n·‖(I − A)y‖²/tr(I − A)², among the values for which the fit is nowhere in its
+range more than ten times as uncertain as one point. The paper's second form of GCV is misprinted.
+"""
 
 from dataclasses import dataclass
 

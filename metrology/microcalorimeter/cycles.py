@@ -1,4 +1,15 @@
-"""From one run's stretches to its cycles, each with the asymptotes under HF and under LF."""
+"""From one run's stretches to its cycles, each with the asymptotes under HF and under LF.
+
+The recipe's `asymptotes` chooses one of the paper's three ways:
+
+- fit: e + A·exp(−t/τ) is fitted to every step. A step that does not fix its own τ to 2 % takes the
+  load's median τ, with its uncertainty.
+- end: the mean over the last τ of steps that last 10τ. What is left of the step goes into u.
+- single-cycle: the last cycle, fitted with one τ.
+
+Two corrections take out the generators' steps. e2 is scaled by the sensor's output under HF over
+that under LF, and e1_short to exactly half the level that was set for e1.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

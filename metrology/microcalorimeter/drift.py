@@ -1,4 +1,16 @@
-"""How far an asymptote may have moved since its zero was read."""
+"""How far an asymptote may have moved since its zero was read.
+
+The drift is a rectangle, whose half-width is the largest of four bounds:
+
+- recipe: its `drift_bound`.
+- fit: the slope of a line through the cycles, times the time since the zero.
+- long_run: the same with the slope of the run in `repeatability_from`.
+- seen: the range of the cycles, or how far the LF asymptote has moved since the first cycle (with
+  the short: since the zero).
+
+The paper's budget of e1 adds up to 80.7 nV, not the 82.1 nV printed, and no stated rule leads from
+its drift rates to its 80 nV. The bundled `drift_bound` is that 80 nV as a half-width.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

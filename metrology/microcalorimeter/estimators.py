@@ -1,4 +1,20 @@
-"""η from the asymptotes: by the Single Value Method and by the Multiple Value Method."""
+"""η from the asymptotes: by the Single Value Method and by the Multiple Value Method.
+
+SVM averages each asymptote and then propagates:
+
+    u(e)² = u_std² + u_drift² + u_bias²
+    u(η)² = (e2²·(u(e1)² + u(e1_short)²) + u(e2)²·(e1 − e1_short)²)/(e1 − e1_short)⁴
+
+u_std is s/√n; or (Σ1/σ²)^−½, weighted by the fits; or a stored repeatability over √n. The bias is
+the zero's noise and what its slope says was still to come, and is common to e1 and e2.
+
+Both methods are given weighted and unweighted. The weighted one is stated when the cycles'
+uncertainties differ more than twofold. The 95 % interval is by Student's t.
+
+The correlation term is shown, but is not in the stated u. It takes the drifts to be correlated as
+the asymptotes are. The paper finds it negligible. When e1 and e2 drift together it takes away much
+of u², so leaving it out is cautious.
+"""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,9 @@
-"""The line of ΔV against ΔT in one sweep, and the figures by which it is judged."""
+"""The line of ΔV against ΔT in one sweep, and the figures by which it is judged.
+
+The terms for drift and lag are used only where ΔT goes both up and down in enough readings. The
+temperature that is stated is where the slope holds. With one heater that is the hot end's mean, or
+above it if the cold end warms too.
+"""
 
 import math
 from dataclasses import dataclass

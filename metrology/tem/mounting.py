@@ -1,4 +1,13 @@
-"""What the mounting does to a measurement: from its own key, else from `build`, else a default."""
+"""What the mounting does to a measurement: from its own key, else from `build`, else a default.
+
+A plate is at T + c·(T − T1), where 1/c = cosh mL − 1 + Θ_out·√(g·κ)·sinh mL and m = √(g/κ). L is
+the thermocouple's depth, κ its wires' k·section, g their conductance to the hole for each metre,
+and Θ_out their resistance through foam and air.
+
+The wrap conducts (k·P/π)·(ln tanh aw − ln(1 − exp(−0.45·a·d)) − a·d/3), with a = π/2t. P is the
+plates' perimeter, d their gap, w = 8 mm, and t the thickness of foam and air film. An overhang
+adds its area times (k_gas/height + 0.7 W/(m²·K)), and each screw k·section/(height + 3 diameters).
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""S(T) between the calibrated temperatures, and its use: ΔT = U/S with its limit."""
+"""S(T) between the calibrated temperatures, and its use: ΔT = U/S with its limit.
+
+The paper's fifth-order S(T) through six temperatures only interpolates. Here a further term must
+halve the squared error with each point left out in turn.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The worst-case error of a sensitivity, E_S = E_m + E_lin, and the span that makes it least."""
+"""The worst-case error of a sensitivity, E_S = E_m + E_lin, and the span that makes it least.
+
+No span leaves the measured curve. E_lin never falls as h grows, and counts the fit's uncertainty,
+so neither a noisy U‴ nor terms that cancel by chance can choose h. E_m uses the curve's own slope
+where that is above the standard's, or over 5 % below it.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,4 +1,9 @@
-"""The sensor's zero, levelling and cycles; then the short's zero, LF check and cycles."""
+"""The sensor's zero, levelling and cycles; then the short's zero, LF check and cycles.
+
+The short's cycles go in rounds, from the highest frequency down, so that a drift of the
+nanovoltmeter's gain shows between the rounds. Below 1 GHz the short heats too little to show a
+stuck switch at once; the next frequency or the joint fit shows it.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""Which bath goes where, and in what order, so that the least time is spent waiting."""
+"""Which bath goes where, and in what order, so that the least time is spent waiting.
+
+The same end stays the warmer wherever the limits allow, since exchanging the ends turns the sign
+of the thermometers' error.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The bar in its rig, and what each instrument finds at its terminals."""
+"""The bar in its rig, and what each instrument finds at its terminals.
+
+The bar is a row of cells between two blocks, with joints, radiation, Peltier and Joule heat. Each
+thermometer is a bead on a contact resistance, with wires of its own metals. Each seed draws its
+own mounting, sizes, wires and instrument errors.
+"""
 
 import math
 from collections import deque

@@ -10,33 +10,14 @@ from bench.lab.rig import Rig
 from drivers.clock import VirtualClock
 from drivers.roles import Voltmeter
 from metrology.errors import InputError
+from tests.docs.pages import text_of
 from tests.support import ROOT, write
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def text_of(page):
-    return page.read_text(encoding="utf-8")
 
 
 def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8")
     assert found.attempted > 10 and not found.failed
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_link_leads_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
-
-
-def test_the_readme_lists_every_page():
-    assert all(f"docs/{page.name}" in text_of(PAGES[0]) for page in PAGES[1:])
 
 
 @pytest.fixture

@@ -15,7 +15,9 @@ def _examples(*pages):
     }
 
 
-METER = _examples("instruments.md")["multimeter"]
-CHAMBER = _examples("instruments.md")["chamber"]
-MANUAL_ENTRIES = {entry["driver"]: entry for entry in _examples("drivers.md").values()}
+METER = _examples("drivers.md")["multimeter"]
+CHAMBER = _examples("thermostats.md")["chamber"]
+MANUAL_ENTRIES = {
+    entry["driver"]: entry for entry in _examples("drivers.md", "thermostats.md").values()
+}
 """By driver."""

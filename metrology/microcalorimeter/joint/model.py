@@ -1,4 +1,10 @@
-"""The readings as a function of the heats, the step's shape, and what else moves the thermopile."""
+"""The readings as a function of the heats, the step's shape, and what else moves the thermopile.
+
+There is one level for LF, and one for HF at each frequency, with each load. With the sensor, the
+heat follows the sensor's own output. All steps share one shape, and the line's heat has a shape of
+its own. Each load has its own zero, and the thermostat's temperature is a regressor. Heat that was
+not seen is fitted too: during levelling, a gap or a broken cycle, and at each switching.
+"""
 
 import math
 from itertools import pairwise
