@@ -67,3 +67,5 @@ simulation:
     cold_block: {heat_capacity: 2 J/K, to_stage: 2 K/W}
     probe: {worst_contact: 80 K/W, heat_capacity: 0.02 J/K}
     stage: {ripple: 0.01 K, sensor_tolerance: 0.3 K}
+
+# The bench file of `thermobench init DIR --method seebeck` explains every key.

@@ -56,3 +56,5 @@ simulation:
     bar: {material: bismuth_telluride, length: 8 mm, width: 3.5 mm, thickness: 2.5 mm, spacing: 4 mm}
     cold_block: {heat_capacity: 2 J/K, to_stage: 2 K/W}
     stage: {ripple: 0.05 K}
+
+# The bench file of `thermobench init DIR --method seebeck` explains every key.

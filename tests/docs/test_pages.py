@@ -1,5 +1,6 @@
 import doctest
 import re
+import subprocess
 import sys
 
 import pytest
@@ -10,14 +11,31 @@ from bench.lab.rig import Rig
 from drivers.clock import VirtualClock
 from drivers.roles import Voltmeter
 from metrology.errors import InputError
-from tests.docs.pages import text_of
-from tests.support import ROOT, write
+from tests.docs.pages import blocks, text_of
+from tests.support import ROOT, results_of, write
 
 
 def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8")
     assert found.attempted > 10 and not found.failed
+
+
+def test_the_method_in_the_readme_measures_a_resistor(tmp_path):
+    (method,) = [block for language, block, _ in blocks(ROOT / "README.md") if language == "python"]
+    resistor = """
+    def simulate(self, source, meter):
+        source.loads[1] = lambda: 10.0
+        meter.voltage = lambda: 10.0 * source.current()
+"""
+    bench = (ROOT / "config" / "starter" / "bench.yaml").read_text(encoding="utf-8")
+    write(tmp_path / "bench.yaml", bench.replace("NAME", "ohms").split("  max_voltage: 0.5 V")[0])
+    write(tmp_path / "ohms.py", method + resistor)
+    write(tmp_path / "ohms.yaml", "method: ohms")
+    words = "-m thermobench run ohms.yaml --bench bench.yaml --sim --plugin ohms.py --out run"
+    subprocess.run([sys.executable, *words.split()], cwd=tmp_path, check=True)
+    found = [point["quantities"]["r"]["value"] for point in results_of(tmp_path / "run")["points"]]
+    assert found == pytest.approx([10, 10], rel=2e-3)
 
 
 @pytest.fixture
