@@ -1,4 +1,9 @@
-"""An analog output with its optional enable line, in volts."""
+"""An analog output with its optional enable line, in volts.
+
+Making it safe writes 0 V, drops the line, and confirms both, the output on the board's internal
+channel. Failing that, it resets the board and confirms again. Seizing it always resets the board,
+which ends the tasks of every process.
+"""
 
 import math
 import threading

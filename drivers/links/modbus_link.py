@@ -1,4 +1,8 @@
-"""Registers of one controller, over a link that is reopened and put in step after any failure."""
+"""Registers of one controller, over a link that is reopened and put in step after any failure.
+
+On a serial line that takes two reads of different lengths, which cannot both succeed one reply
+behind.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar

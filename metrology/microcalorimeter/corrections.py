@@ -1,4 +1,8 @@
-"""The sensor's reflection and the short's loss, which the paper's η leaves out."""
+"""The sensor's reflection and the short's loss, which the paper's η leaves out.
+
+The short's loss is scaled with √f. |Γ| is interpolated and never extrapolated. Outside its file it
+is left uncorrected, within `max_reflection`, or |Γ| at the file's nearer end if that is more.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The twin of the NI USB-6361, with NI-DAQmx's rules in front of it."""
+"""The twin of the NI USB-6361, with NI-DAQmx's rules in front of it.
+
+It enforces reservation, start order, buffer length and scan timing, with NI's error codes. For
+each input and range it draws a gain, an offset and a smooth nonlinearity within the data sheet. It
+adds noise, 16-bit steps, clipping, skew, and ghosting from the previous input.
+"""
 
 from drivers.daq.ni_usb_6361 import NiUsb6361Settings
 from sim.terminals import Terminals
