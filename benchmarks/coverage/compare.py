@@ -42,7 +42,8 @@ def study(benches: int, records_of: Callable[[int, int], Sequence[Record]] = mea
             wiring = drawn_bench(seed).wiring("tem")
             evidence = Evidence(records_of(seed, number), recipe.recipe, wiring, 100)
             results = recipe.method.analyse(evidence)
-            runs.append(Opened(Path(str(number)), About("tem", ""), results, evidence))
+            about = About("tem", "", outputs=recipe.method.outputs, sources=recipe.method.sources)
+            runs.append(Opened(Path(str(number)), about, results, evidence))
         for shared in ("device", "mounting"):
             found = compare_runs(runs, shared).pairs
             for case, pair in zip(("unchanged", "R + 0.3 %"), found, strict=False):
