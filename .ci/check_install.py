@@ -44,6 +44,7 @@ def check(how: str, scratch: Path) -> None:
         "thermopile": ["run", "thermopile", "--sim"],
         "microcalorimeter": ["run", "microcalorimeter", "--sim"],
         "seebeck": ["run", "seebeck", "--sim"],
+        "harman": ["run", "harman", "--sim"],
         "consensus": ["consensus", ROOT / "tests" / "data" / "examples" / "round-robin.csv"],
     }
     for method, arguments in commands.items():

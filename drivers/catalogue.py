@@ -31,6 +31,7 @@ DRIVERS = {
     "keithley-daq6510": "drivers.meters.keithley_6500:KeithleyDaq6510",
     "keithley-dmm6500": "drivers.meters.keithley_6500:KeithleyDmm6500",
     "keysight-34970a": "drivers.meters.keysight_34970a:Keysight34970A",
+    "scpi-switch": "drivers.meters.scpi_switch:ScpiSwitch",
     "keithley-2182a": "drivers.meters.keithley_2182a:Keithley2182A",
     "keithley-2400": "drivers.sources.keithley_2400:Keithley2400",
     "keithley-2450": "drivers.sources.keithley_2450:Keithley2450",

@@ -331,6 +331,19 @@ class SignalSource(Output):
     def switch_on(self) -> None: ...
 
 
+class Selector(Instrument):
+    """Relays that join a source and its meter to one of several devices."""
+
+    @property
+    @abstractmethod
+    def positions(self) -> int:
+        """How many. Needs no connection."""
+
+    @abstractmethod
+    def select_position(self, position: int) -> None:
+        """Counted from 1. It breaks before it makes, and reads back. The source must be off."""
+
+
 class Switch(Instrument):
     """A two-way coaxial switch."""
 

@@ -25,6 +25,7 @@ TWINS = {
     "keithley-daq6510": "sim.twins.meters.keithley_6500:KeithleyDaq6510Twin",
     "keithley-dmm6500": "sim.twins.meters.keithley_6500:KeithleyDmm6500Twin",
     "keysight-34970a": "sim.twins.meters.keysight_34970a:Keysight34970ATwin",
+    "scpi-switch": "sim.twins.meters.scpi_switch:ScpiSwitchTwin",
     "keithley-2182a": "sim.twins.meters.keithley_2182a:Keithley2182ATwin",
     "keithley-2400": "sim.twins.sources.keithley_2400:Keithley2400Twin",
     "keithley-2450": "sim.twins.sources.keithley_2450:Keithley2450Twin",

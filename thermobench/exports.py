@@ -9,6 +9,7 @@ from pydantic import Field
 
 from bench import *
 from bench.config.plugins import use
+from bench.files.text import decode
 from bench.methods.contract import Evidence, RawTable
 from bench.methods.experiment import Experiment
 from bench.methods.experiment.data import Data
@@ -16,6 +17,7 @@ from bench.report.blocks import Section
 from bench.report.figures import plot, series
 from bench.tables import Column, DataTable, TableOptions, read_table
 from bench.tables.labels import grouped
+from bench.tables.names import DEVICE
 from drivers import *
 from metrology import *
 from metrology.module_model.model import ModuleModel
@@ -29,6 +31,7 @@ from metrology.settings import (
     Frequency,
     HeatCapacity,
     Length,
+    PathText,
     Power,
     Ratio,
     Resistance,
@@ -42,7 +45,8 @@ from metrology.settings import (
     Voltage,
     in_units,
 )
-from sequences.equipment import Finding
+from metrology.signals import READINGS
+from sequences.equipment import Archive, Equipment, Finding
 from sequences.errors import ProcedureError, StepError
 from sequences.experiment.measurement import Measurement
 from sequences.experiment.procedure import Stage

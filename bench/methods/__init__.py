@@ -13,6 +13,7 @@ MEASURING_METHODS = {
     "thermopile": "bench.methods.thermopile.method:Thermopile",
     "microcalorimeter": "bench.methods.microcalorimeter.method:Microcalorimeter",
     "seebeck": "bench.methods.seebeck.method:Seebeck",
+    "harman": "bench.methods.harman.method:Harman",
 }
 METHODS = MEASURING_METHODS | {"tem-steady": "bench.methods.tem_steady.method:TemSteady"}
 CATALOGUE = Catalogue("method", "thermobench.methods", METHODS)

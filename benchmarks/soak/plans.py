@@ -154,6 +154,7 @@ LONG_PLANS = {
         "microcalorimeter", "microcalorimeter", 2, frequencies=["50 MHz", "18 GHz"], cycles=3
     ),
     "seebeck": bundled("seebeck", "seebeck", 4, temperatures=["280 K", "300 K", "320 K", "340 K"]),
+    "harman": bundled("harman", "harman-lot", 4, lot={"serials": ["A1", "A2", "A3", "A4"]}),
     PLUG_IN: Plan(
         _STARTER["bench.yaml"], _STARTER[f"{PLUG_IN}.yaml"].replace("5 s", "1 min") + POLICY, 5
     ),

@@ -25,6 +25,7 @@ ROLES = (
     drivers.FastVoltmeter,
     *(drivers.DcSource, drivers.Tracer, drivers.Load, drivers.Thermostat),
     *(drivers.Digitiser, drivers.CurrentSource, drivers.SignalSource, drivers.Switch),
+    drivers.Selector,
 )
 
 

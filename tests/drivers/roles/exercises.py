@@ -9,6 +9,7 @@ from drivers.roles import (
     DcSource,
     Load,
     Ohmmeter,
+    Selector,
     SignalSource,
     Switch,
     Thermometer,
@@ -93,6 +94,12 @@ def select(pair, step):
     assert pair.twin.closed == (step % 2 == 0)
 
 
+def select_position(pair, step):
+    position = step % pair.driver.positions + 1
+    pair.driver.select_position(position)
+    assert pair.twin.position == position
+
+
 EXERCISES = {
     Voltmeter: read_voltage,
     Ohmmeter: read_resistance,
@@ -102,6 +109,7 @@ EXERCISES = {
     DcSource: drive,
     Load: draw,
     Switch: select,
+    Selector: select_position,
 }
 
 

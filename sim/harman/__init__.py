@@ -1,0 +1,1 @@
+"""A module hung in air by its leads, and the lot that it comes from."""
