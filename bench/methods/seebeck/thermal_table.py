@@ -1,6 +1,7 @@
 """Reads a table of thermal conductivity, or of diffusivity with heat capacity and density."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.tables import Column, Table, TableOptions, read_table
-from bench.tables.headings import Heading
+from bench.tables.headings import Heading, describe
 from metrology.arrays import Array
 from metrology.errors import InputError
 from metrology.records import Record
@@ -30,6 +31,9 @@ _POSSIBLE = {
     "density": (10.0, 2.3e4),
 }
 _SAME_SHOT = 2.0  # K within which rows are repeats, and are averaged
+_SHOTS_AGREE = 0.15  # relative; a laser flash repeats to a few per cent
+_LONGEST_SYMBOL = 1  # characters. α, ρ and k may be other things; a longer name is no accident
+_AN_UNCERTAINTY = re.compile(r"^u(?![a-z])|uncert|error|±", re.IGNORECASE)
 
 
 def read_thermal_table(path: Path, settings: Thermal) -> Record:
@@ -40,13 +44,15 @@ def read_thermal_table(path: Path, settings: Thermal) -> Record:
         roles = [role for role in FACTORS if role in table]
         for role in FACTORS:
             if role not in table and getattr(settings, role) is None:
-                raise InputError(f"{path} has no column '{role}': add one, or give thermal.{role}")
+                absent = f"{path} has no column '{role}': add one, or give thermal.{role}"
+                raise InputError(next(_in_another_unit(table, role), absent))
     else:
         wanted = "'conductivity [W/(m·K)]' or 'diffusivity [mm²/s]'"
         raise InputError(f"{path} needs a column such as {wanted}")
     columns: dict[str, Array] = {}
     for role in roles:
         columns |= _curve(table, role, f"u_{role}" in in_percent)
+    table.notes.extend(_passed_over(table, roles))
     record = Record(THERMAL, THERMAL, 0.0, columns, {"file": path.name, "notes": table.notes})
     low, high = ThermalTable(record, settings).range
     if low >= high:
@@ -80,6 +86,30 @@ def _columns_of(role: str, headings: Sequence[Heading]) -> tuple[Column, Column]
     return value, u
 
 
+def _in_another_unit(table: Table, role: str) -> Iterator[str]:
+    names = [name for name in _NAMES[role] if len(name) > _LONGEST_SYMBOL]
+    for heading in table.unused:
+        if any(heading.is_called(name, UNITS[role]) for name in names):
+            yield f"{table.name}: {describe(heading)} is not used: convert it to {UNITS[role]}"
+
+
+def _passed_over(table: Table, roles: Sequence[str]) -> Iterator[str]:
+    """Columns that their writer will take to have counted, where the recipe stands in for them."""
+    if "conductivity" not in roles:
+        for role in FACTORS:
+            if role not in roles:
+                yield from (f"{sentence}." for sentence in _in_another_unit(table, role))
+    lacking = [role for role in roles if f"u_{role}" not in table]
+    for heading in table.unused:
+        fitting = [r for r in lacking if heading.could_be_in(UNITS[r]) or heading.has_unit_of("1")]
+        if fitting and _AN_UNCERTAINTY.search(heading.text):
+            wanted = " or ".join(f"u_{role}" for role in fitting)
+            yield (
+                f"{table.name}: {describe(heading)} is not used. To use it, head it {wanted}, "
+                "and give standard uncertainties."
+            )
+
+
 def _curve(table: Table, role: str, u_in_percent: bool) -> dict[str, Array]:
     """One factor's columns, by rising temperature. Its uncertainties become relative."""
     kelvins, values = table.numbers("temperature"), table.numbers(role)
@@ -108,4 +138,11 @@ def _curve(table: Table, role: str, u_in_percent: bool) -> dict[str, Array]:
             f", or give the one value as thermal.{role}" if role in Thermal.model_fields else ""
         )
         raise InputError(f"{table.name} needs the {role} at two temperatures or more{instead}")
+    widest = max(shots, key=lambda repeats: values[repeats].max() / values[repeats].min())
+    if (apart := values[widest].max() / values[widest].min() - 1) > _SHOTS_AGREE:
+        lines = ", ".join(str(table.rows[row]) for row in sorted(widest))
+        table.notes.append(
+            f"{table.name}, lines {lines}: these are averaged as repeated shots, but their {role} "
+            f"differs by {100 * apart:.0f} %, which is in no budget."
+        )
     return {name: np.array([each[s].mean() for s in shots]) for name, each in columns.items()}

@@ -70,12 +70,31 @@ def test_each_column_may_have_temperatures_of_its_own(tmp_path):
         ("T [K],κ [W/mK]\n300,1.5\n300.5,1.6\n", "at two temperatures or more"),
         ("T [K],κ [W/mK]\n300,1.5\n350,-1\n", "line 3: no solid has this conductivity"),
         ("T [K],κ [W/mK],u_κ\n300,1.5,5\n350,1.4,5\n", "line 2: u_conductivity must"),
+        ("T [K],a [mm²/s],Cp [cal/(g K)]\n300,1,0.04\n350,1,0.04\n", "column 3 .* convert it to"),
         ("T [K],κ\n300,1.5\n350,1.4\n", "edit the file"),
     ],
 )
 def test_a_table_that_cannot_serve_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         conductivity(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("T [K],κ [W/mK],uncertainty [%]\n300,1.5,20\n350,1.4,20\n", "head it u_conductivity,"),
+        ("T [K],κ [W/mK],U (k=2) [W/mK]\n300,1.5,0.3\n350,1.4,0.3\n", "head it u_conductivity,"),
+        ("T [K],a [mm²/s],Cp [J/(mol K)]\n300,1,126\n350,1,126\n", "convert it to J/(kg·K)"),
+        ("T [K],κ [W/mK]\n300,1.5\n300.2,1.5\n300.4,15\n350,1.4\n", "lines 2, 3, 4: these are"),
+        ("T [K],S [µV/K],u_S [µV/K],κ [W/mK]\n300,200,5,1.5\n350,210,5,1.4\n", None),
+        (FLASH, None),
+        (KAPPA, None),
+    ],
+)
+def test_a_column_that_is_passed_over_and_shots_that_disagree_are_told(tmp_path, text, said):
+    settings = Thermal(table="table.csv", density="7.7 g/cm³", heat_capacity="0.16 J/(g·K)")
+    notes = read_thermal_table(write(tmp_path / "table.csv", text), settings).meta["notes"]
+    assert [said in note for note in notes] == ([True] if said else [])
 
 
 def recipe_with(folder, thermal=""):
