@@ -90,7 +90,7 @@ class HotFinger(Settings):
 class ProbeWire(Settings):
     diameter: Annotated[Length, Plausible("10 µm", "1 mm")] | None = Field(default=None, gt=0)
     """Of one bare conductor."""
-    length: Length = Field(default=30e-3, gt=0)
+    length: Annotated[Length, Plausible("2 mm", "3 m")] = Field(default=30e-3, gt=0)
     """From the bead to where the wire is first held."""
     metal: Literal["copper", "platinum", "phosphor_bronze", "manganin"] | None = None
     """Of the four wires of a thermometer that is no thermocouple."""

@@ -44,14 +44,15 @@ def _as_diameter(written: Any) -> Any:
 Gauge = Annotated[Length, BeforeValidator(_as_diameter), Plausible("0.02 mm", "3 mm"), Field(gt=0)]
 """The diameter of one bare conductor, written as `0.25 mm`, `AWG 30` or `0.5 mm²`."""
 Size = Annotated[Length, Field(gt=0)]
+Side = Annotated[Size, Plausible("2 mm", "100 mm")]
 
 
 class ModuleSize(Settings):
-    width: Annotated[Size, Plausible("2 mm", "100 mm")]
-    length: Size | None = None
+    width: Side
+    length: Side | None = None
     """Left out, the module is square."""
     height: Annotated[Size, Plausible("0.5 mm", "10 mm")]
-    ceramic_thickness: Size
+    ceramic_thickness: Annotated[Size, Plausible("0.1 mm", "2 mm")]
     ceramic: Literal["alumina", "aluminium-nitride"] = "alumina"
 
     @property
@@ -82,7 +83,7 @@ class Screws(Settings):
     """Those that join plate 2 to plate 3. A clamp from sink to sink does not count."""
 
     count: int = Field(ge=0, le=24)
-    diameter: Size
+    diameter: Annotated[Size, Plausible("1 mm", "10 mm")]
     material: Literal["nylon", "stainless", "steel", "brass"]
 
 

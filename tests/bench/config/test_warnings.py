@@ -142,3 +142,18 @@ def test_letters_in_a_code_page(tmp_path, device, encoding, warns):
     (path := tmp_path / "r.yaml").write_bytes(f"{RECIPE}device: {device}\n".encode(encoding))
     said = ["line 4: device: the file is not UTF-8" in w for w in load_recipe(path).warnings]
     assert said == [True] * warns
+
+
+@pytest.mark.parametrize(
+    ("bench", "right", "slip"),
+    [
+        ("tem", "width: 30 mm,", "width: 30 mm, length: 30 cm,"),
+        ("tem", "ceramic_thickness: 0.7 mm", "ceramic_thickness: 0.7 µm"),
+        ("tem", "# screws: {count: 4, diameter: 3 mm", "screws: {count: 4, diameter: 3 cm"),
+        ("seebeck", "75 µm, length: 30 mm", "75 µm, length: 30 µm"),
+    ],
+)
+def test_a_wrong_prefix_in_a_fact_that_corrects_the_results(bench, right, slip):
+    text = edited(bundled_text("benches", bench), (right, slip))
+    (warning,) = parse_bench(parse_document(text, "b.yaml")).warnings
+    assert "which is unusual" in warning
