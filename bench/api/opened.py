@@ -99,7 +99,10 @@ class Run:
         return self.folder / REPORT
 
     def values(self, quantity: str) -> Array:
-        """One value for each point, in SI; NaN where a point lacks the quantity."""
+        """One value for each point, in SI; NaN where a point lacks the quantity.
+
+        A result of the whole run stands at each point, or once if there are none.
+        """
         return self._column(quantity, "value")
 
     def uncertainties(self, quantity: str) -> Array:
@@ -109,8 +112,12 @@ class Run:
     def _column(self, quantity: str, part: str) -> Array:
         points = self.results.points
         known = dict.fromkeys(name for point in points for name in point.quantities)
+        summary = self.results.summary
+        if quantity in summary and quantity not in known:
+            return np.full(len(points) or 1, getattr(summary[quantity], part))
         if points and quantity not in known:
-            raise InputError(f"there is no quantity '{quantity}'; there are {', '.join(known)}")
+            names = ", ".join(known | dict.fromkeys(summary))
+            raise InputError(f"there is no quantity '{quantity}'; there are {names}")
         return np.array([getattr(p.quantities.get(quantity), part, np.nan) for p in points])
 
     def to_pandas(self) -> "DataFrame":

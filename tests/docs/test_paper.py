@@ -99,6 +99,7 @@ def test_raw_records_and_telemetry_are_in_kelvin_too(runs):
     means = raw[raw["stage"] == "sweep"].groupby("point", sort=False)[["t_hot", "t_cold"]].mean()
     assert means.mean(axis=1).to_numpy() == pytest.approx(run.values("temperature"), abs=0.5)
     assert telemetry.attrs["units"]["stage"] == "K" and telemetry["time"].is_monotonic_increasing
+    assert set(telemetry.attrs["units"]) == set(telemetry) >= {"stage.target"}
     assert telemetry["stage"].iloc[-1] == pytest.approx(340, abs=2)
     assert run.device == "Bi2Te3, cast" and run.started <= run.ended
 

@@ -50,6 +50,7 @@ def telemetry_frame(run: Opened) -> "DataFrame":
         units = {"time": "s", **store.get("level_units", {})}
     if run.evidence:  # releases up to 0.2 stored no units
         units = {**getattr(load_method(run.about.method), "level_units", {}), **units}
+    units |= {f"{name}.target": unit for name, unit in units.items()}
     return _frame(columns, {name: units[name] for name in columns if name in units})
 
 

@@ -55,6 +55,15 @@ def fresh_answers(monkeypatch):
     monkeypatch.setattr(answers, "FRESH_FOR", -1.0)
 
 
+def test_a_result_of_the_whole_run_is_among_its_values(top):
+    run = bench.open_run(top / "after")
+    table = run.to_pandas()
+    assert list(run.values("resistance")) == pytest.approx([10.5] * len(table), abs=0.01)
+    assert list(run.uncertainties("resistance")) == list(table["u_resistance"])
+    run.results.points.clear()
+    assert list(run.values("resistance")) == pytest.approx([10.5], abs=0.01)
+
+
 def test_it_is_listed_by_its_headline(top, capsys):
     assert main(["runs", str(top), "--method", NAME, "--result", "R = "]) == 0
     assert "2 of 2 runs" in capsys.readouterr().out
