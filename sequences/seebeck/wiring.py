@@ -96,7 +96,7 @@ class Heaters(Settings):
         return {"hot": self.hot} | ({"cold": self.cold} if self.cold else {})
 
 
-class Stage(Settings):
+class StageWiring(Settings):
     controller: Annotated[str | None, Plays(Thermostat)] = None
     by_hand: bool = False
     """The operator is asked to set each temperature."""
@@ -129,7 +129,7 @@ class SeebeckLimits(Settings):
 
 
 class SeebeckWiring(Wiring, Apparatus):
-    stage: Stage | None = None
+    stage: StageWiring | None = None
     heaters: Heaters
     thermometers: WiredThermometers
     voltage: Voltages
