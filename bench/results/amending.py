@@ -50,9 +50,10 @@ def next_revision(store: StoreReader, asked: Amendment) -> Revision | None:
     changes += renamings
     attachments = list(latest.attachments)
     if asked.attachments:
-        known = {record.kind: to_plain(record)["columns"] for record in latest.records(store)}
+        known = {record.kind: to_plain(record) for record in latest.records(store)}
         for attached in map(to_plain, asked.attachments):
-            if attached["columns"] != known.get(attached["kind"]):
+            stored = known.get(attached["kind"], {})
+            if any(attached[part] != stored.get(part) for part in ("columns", "meta")):
                 attachments.append(attached)
                 changes.append(f"Recipe: its file of {attached['kind']} is read anew")
     trials = latest.trials if asked.trials is None else asked.trials

@@ -134,7 +134,10 @@ def test_an_amendment_adds_a_table_replaces_it_and_drops_it(tmp_path):
     results = amended("T [K],κ [W/mK]\n290,1.5\n350,1.5\n")
     assert all("zt" in point["quantities"] for point in results["points"])
     assert "sample.thermal.uncertainty.conductivity" in results["warnings"][-1]
+    results = amended("T [K],κ [W/mK],error [%]\n290,1.5,9\n350,1.5,9\n")
+    assert "column 3 'error [%]' is not used" in results["warnings"][0]
+    assert amended("T [K],κ [W/mK],error [%]\n290,1.5,9\n350,1.5,9\n")["revision"] == 3
     results = amended("T [K],κ [mW/cmK]\n290,1.5\n350,1.5\n")
     assert results["points"][0]["flags"] == ["conductivity_too_low"]
     results = amended("", thermal="")
-    assert results["revision"] == 4 and "zt" not in results["points"][0]["quantities"]
+    assert results["revision"] == 5 and "zt" not in results["points"][0]["quantities"]
