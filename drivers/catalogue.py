@@ -88,7 +88,7 @@ def is_known(name: str) -> bool:
 
 
 def drivers_that_play(roles: Collection[type]) -> list[str]:
-    """Of ours, and of those that a laboratory has loaded."""
+    """The names of the drivers, ours or a laboratory's, that have all these roles."""
     names = dict.fromkeys([*DRIVERS, *shipped_names(), *CATALOGUE.given])
     able = []
     for name in sorted(names):

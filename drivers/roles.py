@@ -69,7 +69,7 @@ class SensorInputs(Instrument):
         """In kelvin, by the curve that the controller holds."""
 
 
-class Output(Source):
+class PowerOutput(Source):
     """An electrical or RF source. It is switched off first, and whenever a run is on hold."""
 
 
@@ -152,7 +152,7 @@ class Digitiser(Instrument):
         return None
 
 
-class CurrentSource(Output):
+class CurrentSource(PowerOutput):
     """A four-quadrant current source. What flows is measured elsewhere, on a shunt."""
 
     @property
@@ -195,7 +195,7 @@ class CurrentSource(Output):
         """Does nothing if none is armed. Raises if it has expired. Called from another thread."""
 
 
-class DcSource(Output):
+class DcSource(PowerOutput):
     """A steady current for a sample or a heater, from each of one or more outputs."""
 
     @property
@@ -284,7 +284,7 @@ class FastVoltmeter(Voltmeter):
         """Once it is over: the volts, their accuracy, and the seconds that each is a mean of."""
 
 
-class Load(Output):
+class Load(PowerOutput):
     """Draws a current from a generator: an electronic load, or a source meter. Safe is open."""
 
     @property
@@ -312,7 +312,7 @@ class Load(Output):
         """
 
 
-class SignalSource(Output):
+class SignalSource(PowerOutput):
     """A sine generator: RF, or the low-frequency reference."""
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from drivers.errors import InstrumentError
 from drivers.instrument import Instrument
-from drivers.roles import Output
+from drivers.roles import PowerOutput
 from sequences.controls import State
 from sequences.errors import InterlockError, ProcedureError, StopRequest
 from sequences.safety import describe_unsafe, switch_off
@@ -20,7 +20,7 @@ class Hold:
         self._session = session
         self._unconfirmed: dict[str, str] = {}
         in_use = session.equipment.in_use
-        self._switch_off([i for i in in_use if thermostats_too or isinstance(i, Output)])
+        self._switch_off([i for i in in_use if thermostats_too or isinstance(i, PowerOutput)])
         session.procedure.forget()
         session.shown.clear()
 

@@ -7,7 +7,7 @@ from threading import Thread
 
 from drivers.errors import InstrumentError
 from drivers.instrument import Instrument, Source
-from drivers.roles import Output
+from drivers.roles import PowerOutput
 
 DEADLINE = 12.0  # real seconds; a bath may take five to confirm standby
 _HEAD_START = 0.2  # real seconds that each source gets before the next is begun
@@ -21,7 +21,7 @@ def switch_off(
 ) -> dict[str, str]:
     """Make every source safe, outputs first. Returns the cause for each that is not confirmed."""
     sources = [i for i in instruments if isinstance(i, Source)]
-    sources.sort(key=lambda source: not isinstance(source, Output))
+    sources.sort(key=lambda source: not isinstance(source, PowerOutput))
     unconfirmed = {source.name: f"no answer within {deadline:g} s" for source in sources}
 
     def secure(source: Source) -> None:

@@ -23,7 +23,7 @@ from bench.store.reader import Event
 from drivers.errors import InstrumentError
 from drivers.instrument import Instrument
 from drivers.plugins import describe_mistake
-from drivers.roles import Output, Thermostat
+from drivers.roles import PowerOutput, Thermostat
 from metrology.errors import InputError, ThermobenchError
 from sequences.controls import Controls
 from sequences.equipment import Finding
@@ -117,7 +117,7 @@ def _read_once(method: Experiment[Any, Any, Any], wiring: Wiring, rig: Rig) -> I
     names = {name for _, name, _ in named_instruments(wiring)} & rig.identities.keys()
     try:
         for instrument in [i for i in rig.in_use if i.name in names]:
-            if isinstance(instrument, Output) and instrument.is_energised():
+            if isinstance(instrument, PowerOutput) and instrument.is_energised():
                 yield Finding(instrument.name, "warn", "its output is on")
             if isinstance(instrument, Thermostat) and (alarm := instrument.alarm()):
                 yield Finding(instrument.name, "fail", alarm)

@@ -12,7 +12,7 @@ from bench.safety.threads import every
 from bench.store.logfile import log
 from drivers.errors import InstrumentError
 from drivers.instrument import Source
-from drivers.roles import CurrentSource, Load, Output
+from drivers.roles import CurrentSource, Load, PowerOutput
 from sequences.safety import describe_unsafe, switch_off
 from sequences.session import Session
 
@@ -34,7 +34,7 @@ def calm(rig: Rig) -> tuple[list[str], list[str]]:
     found = []
     unconfirmed: dict[str, str] = {}
     for output in rig.in_use:
-        if isinstance(output, Output) and output.name in rig.identities and _is_on(output):
+        if isinstance(output, PowerOutput) and output.name in rig.identities and _is_on(output):
             if isinstance(output, CurrentSource):
                 with suppress(InstrumentError):
                     output.ramp_down()
@@ -47,7 +47,7 @@ def calm(rig: Rig) -> tuple[list[str], list[str]]:
     return found, describe_unsafe(unconfirmed)
 
 
-def _is_on(output: Output) -> bool:
+def _is_on(output: PowerOutput) -> bool:
     try:
         return persist(output.is_energised)
     except InstrumentError:
@@ -85,7 +85,7 @@ def emergency_stop(source: Source, session: Session) -> Callable[[], None]:
                 source.make_safe()
                 # The step may switch an output on again before it next looks up.
                 again = time.monotonic() - noticed + _AGAIN_AFTER
-                due = again if isinstance(source, Output) else _GIVE_WAY_AFTER
+                due = again if isinstance(source, PowerOutput) else _GIVE_WAY_AFTER
 
     return glance
 

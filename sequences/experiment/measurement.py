@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from drivers.instrument import Instrument
-from drivers.roles import Output, Reading
+from drivers.roles import PowerOutput, Reading
 from metrology.records import Record
 from metrology.results import Point
 from metrology.signals import READINGS
@@ -139,7 +139,9 @@ class Measurement:
     def switch_off(self) -> None:
         """Every electrical and RF source. Thermostats go on holding."""
         with self.supervisor.watching():
-            outputs = [each for each in self.session.equipment.in_use if isinstance(each, Output)]
+            outputs = [
+                each for each in self.session.equipment.in_use if isinstance(each, PowerOutput)
+            ]
             if unsafe := describe_unsafe(switch_off(outputs)):
                 raise ProcedureError("; ".join(unsafe))
 

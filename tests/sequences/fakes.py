@@ -5,7 +5,7 @@ from functools import partial
 from bench.store.writer import StoreWriter
 from drivers.clock import VirtualClock
 from drivers.instrument import Identity, InstrumentSettings
-from drivers.roles import Output, Thermostat
+from drivers.roles import PowerOutput, Thermostat
 from sequences.controls import Controls, Operator
 from sequences.interlocks import Limit, Unchanging
 from sequences.plan import Procedure, Step
@@ -48,7 +48,7 @@ class Switchable:
         return before[-1:] == [True] or any(on for time, on in self.history if start < time < end)
 
 
-class Heater(Switchable, Output):
+class Heater(Switchable, PowerOutput):
     pass
 
 

@@ -15,7 +15,7 @@ from bench.queueing.outlook import check_queue
 from bench.running.preflight import PreflightError
 from bench.safety.locks import lock_folder
 from bench.store.commands import send_command
-from drivers.roles import Output
+from drivers.roles import PowerOutput
 from tests.bench.monitor.support import bench_file, event_kinds, read, recipe
 from tests.processes import thermobench, wait_until
 
@@ -50,7 +50,7 @@ def test_runs_follow_each_other_safely_as_estimated(tmp_path, capsys, monkeypatc
     sessions = []
 
     def look(lab, ending):
-        [amplifier] = [i for i in lab.rig.in_use if isinstance(i, Output)]
+        [amplifier] = [i for i in lab.rig.in_use if isinstance(i, PowerOutput)]
         amplifier.connect()
         assert not amplifier.is_energised()
         assert [earlier() for earlier in sessions] == [None] * len(sessions)
