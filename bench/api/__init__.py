@@ -126,10 +126,11 @@ def open_run(folder: str | Path, *, trials: int | None = None, revision: int | N
     return Run(opened.folder, opened)
 
 
-def open_runs(*folders: str | Path) -> Runs:
+def open_runs(*folders: str | Path | Iterable[str | Path]) -> Runs:
     """Every run in or below these folders, such as a queue's. It warns of any that is left out."""
     use(*named_plugins())
-    return _open_runs([Path(folder) for folder in folders], [])
+    groups = [[each] if isinstance(each, str | Path) else each for each in folders]
+    return _open_runs([Path(folder) for group in groups for folder in group], [])
 
 
 def _open_runs(folders: list[Path], troubles: list[str]) -> Runs:

@@ -18,6 +18,7 @@ from bench.methods import METHODS, load_method
 from bench.monitor.app import application
 from drivers.catalogue import DRIVERS, driver_class
 
+OURS = ("bench", "metrology", "drivers", "sequences", "sim")
 SECTIONS = {"recipe": "Recipe", "wiring": "Wiring", "plant_settings": "Simulation"}
 
 
@@ -32,9 +33,12 @@ def parameters(function):
 def exports():
     """By dotted name: each parameter's name and kind, and whether it is required."""
     found = {}
-    for package in map(import_module, ("bench", "metrology", "drivers")):
+    for package in map(import_module, ("bench", "metrology", "drivers", "thermobench")):
         for name in package.__all__:
             thing, path = getattr(package, name), f"{package.__name__}.{name}"
+            if getattr(thing, "__module__", "").partition(".")[0] not in OURS:
+                found[path] = []  # another library's, such as `Annotated`
+                continue
             is_settings = inspect.isclass(thing) and issubclass(thing, BaseModel)
             found[path] = [] if is_settings else parameters(thing)
             if inspect.isclass(thing):
@@ -43,9 +47,8 @@ def exports():
 
 
 def _members(kind):
-    ours = ("bench", "metrology", "drivers")
     for base in kind.__mro__:
-        if base.__module__.partition(".")[0] in ours:
+        if base.__module__.partition(".")[0] in OURS:
             names = [*vars(base), *getattr(base, "model_fields", ())]
             if dataclasses.is_dataclass(base):
                 names += [field.name for field in dataclasses.fields(base)]
