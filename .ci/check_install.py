@@ -45,6 +45,7 @@ def check(how: str, scratch: Path) -> None:
         "microcalorimeter": ["run", "microcalorimeter", "--sim"],
         "seebeck": ["run", "seebeck", "--sim"],
         "harman": ["run", "harman", "--sim"],
+        "generator": ["run", "generator", "--sim"],
         "consensus": ["consensus", ROOT / "tests" / "data" / "examples" / "round-robin.csv"],
     }
     for method, arguments in commands.items():

@@ -14,7 +14,8 @@ def init(
         str,
         Option(
             metavar="NAME",
-            help="tem, thermopile, microcalorimeter, seebeck, seebeck-cryostat or seebeck-small.",
+            help="tem, harman, generator, thermopile, microcalorimeter, seebeck, "
+            "seebeck-cryostat or seebeck-small.",
         ),
     ] = "tem",
     new_method: Annotated[

@@ -31,7 +31,8 @@ def run(
     """Measure, analyse and report.
 
     Checks the bench first, and leaves every output off however it ends. Bundled recipes: tem,
-    tem-fast, tem-paper, tem-quick, thermopile, microcalorimeter, microcalorimeter-fast, seebeck.
+    tem-fast, tem-paper, tem-quick, thermopile, microcalorimeter, microcalorimeter-fast, seebeck,
+    harman, harman-lot, harman-life, generator.
 
     Example: thermobench run tem --sim --out runs/first
     """

@@ -14,6 +14,7 @@ MEASURING_METHODS = {
     "microcalorimeter": "bench.methods.microcalorimeter.method:Microcalorimeter",
     "seebeck": "bench.methods.seebeck.method:Seebeck",
     "harman": "bench.methods.harman.method:Harman",
+    "generator": "bench.methods.generator.method:Generator",
 }
 METHODS = MEASURING_METHODS | {"tem-steady": "bench.methods.tem_steady.method:TemSteady"}
 CATALOGUE = Catalogue("method", "thermobench.methods", METHODS)

@@ -155,6 +155,7 @@ LONG_PLANS = {
     ),
     "seebeck": bundled("seebeck", "seebeck", 4, temperatures=["280 K", "300 K", "320 K", "340 K"]),
     "harman": bundled("harman", "harman-lot", 4, lot={"serials": ["A1", "A2", "A3", "A4"]}),
+    "generator": bundled("generator", "generator", 4, t_hot=["60 °C", "120 °C"]),
     PLUG_IN: Plan(
         _STARTER["bench.yaml"], _STARTER[f"{PLUG_IN}.yaml"].replace("5 s", "1 min") + POLICY, 5
     ),

@@ -10,10 +10,11 @@ from tests.bench.methods.harman.conftest import bench_with, bundled, is_true
 from tests.support import ROOT
 
 
-def test_it_takes_nothing_from_the_application_that_a_laboratory_cannot_have():
+@pytest.mark.parametrize("method", ["harman", "generator"])
+def test_it_takes_nothing_from_the_application_that_a_laboratory_cannot_have(method):
     exported = [getattr(tb, name) for name in tb.__all__]
     taken = []
-    for path in (ROOT / "bench" / "methods" / "harman").glob("*.py"):
+    for path in (ROOT / "bench" / "methods" / method).glob("*.py"):
         source = path.read_text(encoding="utf-8")
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
@@ -24,7 +25,7 @@ def test_it_takes_nothing_from_the_application_that_a_laboratory_cannot_have():
                 taken += [(node.module, each.name) for each in node.names]
             elif isinstance(node, ast.Attribute) and node.attr.startswith("_"):
                 assert ast.unparse(node.value) == "self", f"{path.name}, line {node.lineno}"
-    taken = [(module, name) for module, name in taken if "methods.harman" not in module]
+    taken = [(module, name) for module, name in taken if f"methods.{method}" not in module]
     assert len(taken) > 10
     for module, name in taken:
         thing = getattr(importlib.import_module(module), name)

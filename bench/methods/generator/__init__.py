@@ -1,0 +1,1 @@
+"""The method `generator`. It takes from the application only what `thermobench` exports."""
