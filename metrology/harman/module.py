@@ -20,7 +20,8 @@ _SILICONE = 0.19  # W/(m·K)
 _GAP = 1.1  # against the legs' height, as strips cover most of each ceramic
 _GAP_EMISSIVITY = 0.42  # with the view past the legs
 _FACE_EMISSIVITY = 0.9
-_CONVECTION, _CONVECTION_SIDE = 7.0, 0.04  # W/(m²K) in a box, on a face of that side in metres
+_CONVECTION = 7.0  # W/(m²K), in a box
+_CONVECTION_SIDE = 0.04  # m: the side of the face for which that holds
 _CONVECTION_POWER = 0.6  # a small face loses more for its area
 _LEADS_PER_SIDE = 0.25  # W/K for each metre of the side, as a larger module has thicker wires
 # The test itself moves the legs' mean temperature, and ZT and τ follow by no more than R does.

@@ -73,4 +73,4 @@ class Chain(ABC):
 def conductances(links: Array, to_air: Array) -> Array:
     """The matrix of nodes that these links join in a row, with their losses to each side's air."""
     own = to_air.sum(axis=1) + np.append(links, 0) + np.append(0, links)
-    return np.diag(own) - np.diag(links, 1) - np.diag(links, -1)
+    return np.asarray(np.diag(own) - np.diag(links, 1) - np.diag(links, -1))

@@ -16,16 +16,19 @@ from metrology.uncertainty import Input, normal, rectangular
 
 _UNSTATED_GAIN = 1e-3  # limit, of each meter in a table
 _UNMEASURED_AIR = 1.0  # K; limit of a temperature that the recipe states
-_ONE_POLARITY, _ONE_POLARITY_ON_SINK = 0.002, 0.03  # limits of what is even in the current
+_ONE_POLARITY = 0.002  # relative limit of what is even in the current
+_ONE_POLARITY_ON_SINK = 0.03  # the same, for a module on a sink
 _SURE = 2.0  # standard deviations, before a trace is taken to show something
 _SINK_ASYMMETRY = 0.003  # a free module has up to 0.15 %, and one on a sink 0.6 to 1 %
 _WORST_MISFIT = 4e-4
 _COOLING_TIME = 42.0  # of a free module towards the room, in units of its τ
 _MOST_DOTS = 500
 _DECIMALS = 7
-_LEAST_ZT, _MOST_ZT = 0.01, 4.0
+_LEAST_ZT = 0.01
+_MOST_ZT = 4.0
 _WARM = 1.0  # K
-_LATEST_READING, _SHORTEST_TRACE = 1 / 15, 0.5  # in units of τ
+_LATEST_READING = 1 / 15  # in units of τ
+_SHORTEST_TRACE = 0.5  # in units of τ
 
 
 def _response_of(data: Data) -> StepResponse:

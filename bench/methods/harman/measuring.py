@@ -11,18 +11,23 @@ from metrology.harman.module import SEEBECK_OF_A_COUPLE
 from metrology.harman.trace import StepResponse
 from sequences.experiment.measurement import Measurement
 
-_LOOK_CURRENT, _LOOK_TIME = 0.01, 0.8  # A, s
+_LOOK_CURRENT = 0.01  # A
+_LOOK_TIME = 0.8  # s
 _LOOK_CURRENT_OF_A_SUPPLY = 0.04  # A, as its setting may be off by several mA
 _LOOK_READINGS = 60  # at least, or a slow meter looks for longer
 _MOST_CURRENT = 0.1  # A; a source meter's next range is three times worse
-_FASTEST, _SLOWEST = 1000.0, 10.0  # readings/s
+_FASTEST = 1000.0  # readings/s
+_SLOWEST = 10.0  # readings/s
 _USUAL_ZT = 0.7
 _RISEN = (0.005, 0.95)  # the least and the most of the way that it is taken to have gone by then
 _SHARE_OF_MAX_CURRENT = 0.02
 _COLDEST = 230.0  # K, of the cold face at I_max = α·T/R
 # That share drops this many volts in a module whose τ is 1 s, and more in a larger one.
-_USUAL_VOLTS, _USUAL_VOLTS_POWER = 0.07, 0.7
-_SHORTEST, _QUICK, _LONGEST = 1.5, 12.0, 120.0  # s
+_USUAL_VOLTS = 0.07  # V
+_USUAL_VOLTS_POWER = 0.7  # the exponent of τ
+_SHORTEST = 1.5  # s
+_QUICK = 12.0  # s
+_LONGEST = 120.0  # s
 _TAUS = 2.8
 # A module that proves slower than it looked is very large, or on a sink. It is played again.
 _FEWEST_TAUS = {"free": 1.5, "sink": 3.0}
