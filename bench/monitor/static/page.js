@@ -233,7 +233,9 @@ part("safe").onclick = makeSafe;
 part("pause").onclick = () => send("pause");
 part("resume").onclick = () => send("resume");
 part("answer").onclick = () => send("answer", `${state.question.id} ${part("reply").value}`.trim());
-part("reply").onkeydown = ({key}) => key === "Enter" && part("answer").click();
+part("reply").onkeydown = ({key}) => {
+  if (key === "Enter") part("answer").click();
+};
 part("add").onclick = addToQueue;
 part("stop-after").onclick = () => editQueue("stop-after");
 part("go-on").onclick = () => editQueue("go-on");
