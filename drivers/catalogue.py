@@ -109,5 +109,5 @@ def unknown_driver(name: str, roles: Collection[type] = ()) -> str:
     return (
         f"{cause}. {heading}: {', '.join(able) or 'none of ours'}. For another instrument, "
         "write 'driver: described' and its commands, or 'driver: pymeasure' (see "
-        f"docs/own-instrument.md). If the driver is your own, {HOW_TO_LOAD}"
+        f"docs/guides/own-instrument.md). If the driver is your own, {HOW_TO_LOAD}"
     )

@@ -1,4 +1,4 @@
-# A coaxial microcalorimeter on one GPIB bus. docs/microcalorimeter.md shows the wiring.
+# A coaxial microcalorimeter on one GPIB bus. docs/methods/microcalorimeter/README.md shows the wiring.
 # Check every address, limit and constant against your own bench before the first run.
 name: Microcalorimeter bench
 

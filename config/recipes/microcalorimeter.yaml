@@ -1,5 +1,5 @@
 # Effective efficiency of an RF power sensor by power substitution. As written it takes nearly
-# five days, and asks once for the reflecting load to be fitted. docs/microcalorimeter.md has more.
+# five days, and asks once for the reflecting load to be fitted.
 method: microcalorimeter
 device: ""
 operator: ""

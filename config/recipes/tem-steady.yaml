@@ -1,7 +1,7 @@
 # A module's R and α, and Θ and ZT where heat flows are given, from steady points of any rig:
 #   thermobench analyze points.csv --recipe tem-steady
 # Columns, each with its unit: voltage; t_hot and t_cold, or delta_t; current, unless the circuit
-# was open; optionally q_hot and q_cold. docs/tem-steady.md has more.
+# was open; optionally q_hot and q_cold. docs/methods/tem-steady/README.md has more.
 method: tem-steady
 
 # The most by which the thermometers lag the faces. It matters only while ΔT is settling.

@@ -1,4 +1,4 @@
-"""The USB-6361 in numbers. docs/first-contact.md says which of them are unconfirmed."""
+"""The USB-6361 in numbers. docs/guides/first-contact.md says which of them are unconfirmed."""
 
 import math
 

@@ -1,4 +1,7 @@
-"""From the facts of a rig to the errors of its probes. docs/seebeck-budget.md has the formulas."""
+"""From the facts of a rig to the errors of its probes.
+
+docs/methods/seebeck/budget.md has the formulas.
+"""
 
 import math
 from dataclasses import dataclass

@@ -9,7 +9,7 @@
     }
     evaluate(power, inputs, trials=100_000, seed=1).quantity(unit="W")
 
-docs/uncertainty.md is the manual.
+docs/reference/uncertainty.md is the manual.
 """
 
 from metrology.uncertainty.distributions import (

@@ -9,7 +9,9 @@ from bench.cli import COMMANDS, _application, main
 from tests.docs.pages import DOCS, PAGES, blocks, commands, commands_in, name_of
 from tests.support import results_of, write
 
-STARTING_PAGES = sorted(DOCS.glob("start-*.md"))
+READERS = ("modules", "materials", "testing", "programming")
+STARTING_PAGES = sorted(DOCS / "start" / f"{name}.md" for name in READERS)
+NOT_A_PASS = 3
 OPENS_NO_INSTRUMENT = ("analyze", "certificate", "export", "init", "predict", "runs", "verify")
 
 
@@ -63,7 +65,7 @@ def test_a_starting_page_can_be_followed_to_its_end(page, tmp_path, monkeypatch)
         if language == "sh":
             for words in commands_in(block):
                 assert "--sim" in words or words[0] in OPENS_NO_INSTRUMENT
-                assert run(words) == 0, words
+                assert run(words) == (NOT_A_PASS if "lot.yaml" in words else 0), words
         else:
             name = re.search(r"Save this.*? as `(.*?)`", before, re.DOTALL)[1]
             write(tmp_path / name, block)
@@ -71,6 +73,9 @@ def test_a_starting_page_can_be_followed_to_its_end(page, tmp_path, monkeypatch)
                 subprocess.run([sys.executable, name], check=True)
     runs = [file.parent for file in tmp_path.glob("runs/*/run.sqlite")]
     assert runs and all(results_of(folder)["status"] == "complete" for folder in runs)
+    if page.name == "testing.md":
+        verdicts = [point["verdict"] for point in results_of(tmp_path / "runs" / "lot")["points"]]
+        assert verdicts == ["pass", "pass", "pass", "pass", "fail", "undecided"]
     for path in re.findall(r"`(runs/[^`]*)`", page.read_text(encoding="utf-8")):
         assert (tmp_path / path).exists(), path
 

@@ -16,8 +16,8 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_every_page_is_reached_from_the_index():
-    listed = {target for target, _ in links(DOCS / "README.md") + links(ROOT / "README.md")}
-    assert set(MANUAL) - listed == set()
+    listed = {target for target, _ in links(DOCS / "README.md")}
+    assert set(MANUAL) - listed == {DOCS / "README.md"}
 
 
 def test_every_page_that_the_source_names_exists():

@@ -17,7 +17,9 @@ from tests.support import ROOT, results_of, write
 
 def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    found = doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8")
+    found = doctest.testfile(
+        str(ROOT / "docs" / "reference" / "python.md"), False, encoding="utf-8"
+    )
     assert found.attempted > 10 and not found.failed
 
 
@@ -41,7 +43,7 @@ def test_the_method_in_the_readme_measures_a_resistor(tmp_path):
 @pytest.fixture
 def lab_package(tmp_path, monkeypatch):
     """The driver of the manual, installed as another package would be."""
-    page = text_of(ROOT / "docs" / "own-instrument.md")
+    page = text_of(ROOT / "docs" / "guides" / "own-instrument.md")
     unsafe = "import drivers\nclass Heater(drivers.MessageInstrument, drivers.Source): ..."
     write(tmp_path / "our_lab.py", re.search(r"```python\n(.*?)```", page, re.DOTALL)[1] + unsafe)
     (tmp_path / "our_lab-1.dist-info").mkdir()

@@ -25,7 +25,7 @@ HOSTILE = ["=1+1 <b>x</b>", r"$\alpha$ & $5 \$", "_T_c"]
 def queue(tmp_path_factory):
     """Follows the page: its Python and its commands, in their order."""
     top, names = tmp_path_factory.mktemp("paper"), {}
-    page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides" / "paper.md").read_text(encoding="utf-8")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(top)
         patch.setenv("WAKEPY_FAKE_SUCCESS", "1")

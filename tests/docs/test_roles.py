@@ -11,7 +11,7 @@ from metrology.settings import Settings
 from sequences.wiring import Plays
 from tests.support import ROOT
 
-PAGE = ROOT / "docs" / "drivers.md"
+PAGE = ROOT / "docs" / "reference" / "drivers.md"
 TABLE = re.compile(r"\| Role \| Needed by .*?\n\n", re.DOTALL)
 METERS = (
     drivers.Voltmeter,

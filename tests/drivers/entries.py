@@ -7,7 +7,9 @@ from tests.support import ROOT
 
 
 def _examples(*pages):
-    text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
+    text = "".join(
+        (ROOT / "docs" / "reference" / page).read_text(encoding="utf-8") for page in pages
+    )
     return {
         name: entry
         for block in re.findall(r"```yaml\n(instruments:.*?)```", text, re.DOTALL)

@@ -1,7 +1,7 @@
 """Every row of every accuracy table, as its data sheet prints it.
 
 The twins draw their errors from the drivers' tables, so only this can notice a wrong row.
-docs/first-contact.md says which of these figures are unconfirmed.
+docs/guides/first-contact.md says which of these figures are unconfirmed.
 """
 
 import math

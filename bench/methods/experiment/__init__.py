@@ -1,4 +1,4 @@
-"""The frame on which every measuring method stands. docs/own-method.md is its manual."""
+"""The frame on which every measuring method stands. docs/guides/own-method.md is its manual."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeVar, cast

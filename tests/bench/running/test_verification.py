@@ -15,7 +15,7 @@ def test_a_seeded_slice_is_neither_optimistic_nor_padded(tmp_path):
     found = json.loads((tmp_path / "coverage.json").read_text(encoding="utf-8"))
     assert (found["benches"], len(found["quantities"])) == (16, 13)
     for quantity in found["quantities"].values():
-        # Three standard errors for 16 benches; docs/tem.md has the full study.
+        # Three standard errors for 16 benches; docs/methods/tem/model.md has the full study.
         assert quantity["coverage"] >= 0.78
         assert 0.47 <= quantity["z_rms"] <= 1.53
 

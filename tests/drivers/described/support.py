@@ -13,7 +13,7 @@ from tests.drivers.described import loopback
 from tests.drivers.support import NAME, Pair, Ports
 from tests.support import ROOT
 
-_PAGE = (ROOT / "docs" / "own-instrument.md").read_text(encoding="utf-8")
+_PAGE = (ROOT / "docs" / "guides" / "own-instrument.md").read_text(encoding="utf-8")
 ENTRIES = {
     name: entry
     for block in re.findall(r"```yaml\n(instruments:.*?)```", _PAGE, re.DOTALL)

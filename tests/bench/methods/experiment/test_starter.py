@@ -124,7 +124,7 @@ def test_an_installed_package_brings_it(lab, monkeypatch):
 
 
 def test_the_tutorial(lab):
-    page = (ROOT / "docs" / "own-method.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides" / "own-method.md").read_text(encoding="utf-8")
     power, script = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     _, first, *later = [shlex.split(line) for line in re.findall(r"\$ thermobench (.*)", page)]
     assert lab(*first) == 0
