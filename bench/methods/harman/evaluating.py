@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bench.methods.experiment.data import Data
-from bench.methods.harman.life import WATCHED
+from bench.methods.harman.life import HARMLESS, WATCHED
 from bench.methods.harman.outputs import SOURCES
 from metrology.errors import AnalysisError
 from metrology.harman.fit import Estimate, Fit, fit_trace
@@ -180,7 +180,7 @@ def evaluate_life(data: Data) -> dict[str, Input | float]:
     if not tests:
         return {}
     found: dict[str, Input | float] = {"cycles": max(t.quantities["cycles"].value for t in tests)}
-    sound = [t.quantities for t in tests if set(t.flags) <= {"worn_out"} and "z" in t.quantities]
+    sound = [t.quantities for t in tests if set(t.flags) <= HARMLESS and "z" in t.quantities]
     for name in WATCHED if len(sound) > 1 else ():
         first, last = sound[0][name], sound[-1][name]
         u = math.hypot(_varying(first), _varying(last)) / first.value

@@ -10,6 +10,8 @@ from drivers.errors import VoltageLimitError
 from sequences.experiment.measurement import Measurement
 
 WATCHED = ("resistance_referred", "z", "time_constant")
+HARMLESS = {"on_sink", "worn_out"}
+"""Flags under which a test's values hold."""
 _IDLE_PERIOD = 60.0  # s between two looks while no current flows
 _COOLED = 0.02  # K by which the face may still move against the air in that time
 
@@ -29,7 +31,7 @@ def age_and_test(run: Measurement, life: Life, due: int) -> None:
     found = run.results()
     if {"open", "shorted"} & set(found.flags):
         run.remember(ended_at=due)
-    elif not found.flags:  # a test that is in doubt neither ends a life nor starts one
+    elif set(found.flags) <= HARMLESS:  # a test in doubt neither ends a life nor starts one
         now = {name: found.quantities[name].value for name in WATCHED}
         first = run.memory.get("first", now)
         run.remember(first=first)
