@@ -15,6 +15,7 @@ _FEWEST_FOR_A_FIT = 20
 _STEADY = 0.02  # of the largest current: a level's readings are within this of its median
 _REACH = 2  # rows by which the voltage's column may lead or lag the current's
 _STRADDLES = 0.005  # of a step: a reading so far from its neighbour was taken during the step
+_BENDING = 1.3  # how much more one row may change than the next
 _LONG_AGO = 3600.0  # s before a log, when its first level is taken to have begun
 
 
@@ -107,11 +108,19 @@ def from_log(times: Array, amperes: Array, volts: Array) -> StepResponse:
         usual = float(np.median(np.abs(np.diff(volts[after]))))
         allowed = _STRADDLES * abs(volts[jump + 1] - volts[jump]) + 3 * usual
         for row, away in ((jump, -1), (jump + 1, 1)):
-            while 0 < row < len(volts) - 1 and abs(volts[row + away] - volts[row]) > allowed:
+            while _stands_out(volts, row, away, allowed):
                 clear[row], row = False, row + away
     currents = np.array([amperes[rows].mean() for rows in levels])
     timing = float(max(gaps)) / 2
     return StepResponse(times[clear], volts[clear], np.array(steps), currents, 0.0, timing, None)
+
+
+def _stands_out(volts: Array, row: int, away: int, allowed: float) -> bool:
+    """From the next reading away from a step, by more than the course of the voltage explains."""
+    if not 0 <= row + 2 * away < len(volts):
+        return False
+    own, following = np.abs(np.diff(volts[[row, row + away, row + 2 * away]]))
+    return bool(own > allowed + _BENDING * following)
 
 
 def _levels(amperes: Array) -> list[list[int]]:

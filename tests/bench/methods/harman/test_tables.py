@@ -79,6 +79,11 @@ def test_a_loggers_habits_change_no_result(analyse, change):
         )
 
 
+def test_a_slow_log_loses_no_reading_for_being_steep(analyse):
+    (point,) = analyse(log("on-off")[::4]).points
+    assert point.details["first_reading"] == pytest.approx(0.1)
+
+
 def test_a_meter_that_is_too_slow_is_named(analyse):
     assert "slow_meter" in analyse(log("4mm")[::29]).points[0].flags
 
