@@ -30,6 +30,7 @@ _JOINT_CHANGE = 2e-3  # 1/K
 _FORM = 5e-4  # of a property, at each setting: what a smooth curve and the equations miss
 _APART = 0.2  # of Θ at each setting, where a smooth Θ(T) must not be taken to show the loss
 _UNSEEN_LOSS = 0.1  # of the heat flow: a limit that the rows are not allowed to narrow
+_PELTIER_FORM = 8e-4  # of α, at all settings alike: the bias of the fit that the twins show
 _USUAL_ZT = 0.7
 _USUAL_JOINTS = 0.08  # of the module's thermal resistance
 _USUAL_SCATTER = {"voltage": 1e-4, "jump": 2e-4, "heat": 1e-3}
@@ -73,6 +74,9 @@ class Analysis:
         for number, own in enumerate(self._members):
             module, cold, hot = self._at_setting(fitted.values, own)
             figures = module.figures(cold, hot)
+            form = fitted.values["peltier_form"][0]
+            figures["seebeck"] = figures["seebeck"] * form
+            figures["junction_delta_t"] = figures["junction_delta_t"] / form
             if "unseen_loss" in fitted.values:  # the fit's own figure trusts the thermometers' ΔT
                 factor = fitted.values["unseen_loss"][0]
                 figures["heat_flow"] = figures["heat_flow"] * factor
@@ -126,6 +130,7 @@ class Analysis:
                 inputs[f"{name}.{power}"] = normal(0.0, size * SPAN**power, source="assumed")
         theta = guess["thermal_resistance"]
         inputs |= {
+            "peltier_form": normal(1.0, _PELTIER_FORM),
             "bulge": normal(0.8, 0.3, source="assumed"),
             "joints": rectangular(_USUAL_JOINTS * theta, _USUAL_JOINTS * theta),
             "hot_share": rectangular(0.5, 0.3, source="joint_shares"),

@@ -17,6 +17,8 @@ CORRECTED = {"format-1/tem"}
 """Runs stored before their heat-flow sensors were calibrated in place and their budget grew."""
 WIDENED = {("0.2.0/seebeck", "resistivity"), ("0.2.0/seebeck", "power_factor")}
 """Results whose budget has gained a line: here, for current that may enter at one edge."""
+WIDENED |= {("0.3.0/generator", "seebeck"), ("0.3.0/generator", "junction_delta_t")}
+"""And here, for the bias of the fit."""
 
 
 @pytest.fixture(params=STORED, ids=lambda path: f"{path.parent.name}/{path.name}")

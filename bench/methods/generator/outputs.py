@@ -35,6 +35,7 @@ SOURCES = Sources(
         "loss": "heater's loss, since the blank",
         "unknown_loss": "heater's loss, not measured",
         "recovery": "voltage after the interruption",
+        "peltier_form": "equation for the Peltier heat",
         "joint_shares": "share of each joint",
         "joints": "joints, not measured",
     },
