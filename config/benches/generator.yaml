@@ -57,3 +57,16 @@ simulation:
     module: {seebeck: 52 mV/K, resistance: 2.1 Ω, thermal_resistance: 1.8 K/W}
     hot_grease: 0.03 K/W
     cold_grease: 0.02 K/W
+
+# Under `heater`, the block's heat_capacity need only be right within a half. Under `loss`,
+# `insulator` is the conductance of what stands in for the module in the blank run, and `tolerance`
+# is how far the heater's loss may change from one mounting to the next. `room_tolerance` is how
+# far the room may move after the blank run.
+#
+# MORE KEYS under `generator`. A dot means one level of indentation.
+#   heater.output                               of its supply, if not the first
+#   loss.past_guard                             the most that escapes a guard
+#   cool = 50 °C                                below this, the hot block may be touched
+#   recovery_tolerance                          of the voltage after an interruption, as a share of
+#                                               its way back: 0.7 %, as the twins show, or 5 % in a
+#                                               table. Raise it if your leads ring for over 2 ms.
