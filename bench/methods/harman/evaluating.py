@@ -20,7 +20,9 @@ _ONE_POLARITY = 0.002  # relative limit of what is even in the current
 _ONE_POLARITY_ON_SINK = 0.03  # the same, for a module on a sink
 _SURE = 2.0  # standard deviations, before a trace is taken to show something
 _SINK_ASYMMETRY = 0.003  # a free module has up to 0.15 %, and one on a sink 0.6 to 1 %
+_LEAST_SINK_ASYMMETRY = 0.002  # a good sink has more, down to a third of the usual current
 _WORST_MISFIT = 4e-4
+_WORST_MISFIT_ON_SINK = 1.3e-4
 _COOLING_TIME = 42.0  # of a free module towards the room, in units of its τ
 _MOST_DOTS = 500
 _DECIMALS = 7
@@ -105,6 +107,8 @@ def _thinned(fit: Fit) -> dict[str, list[float]]:
 
 
 def _flag(data: Data, fit: Fit, on_sink: bool) -> None:
+    if on_sink and _is_poorly_sunk(fit):
+        data.flag("poor_sink")
     if _is_unsteady(fit):  # nothing else that the fit says can be trusted then
         return data.flag("poor_clip")
     tau = fit.values[2]
@@ -121,6 +125,12 @@ def _flag(data: Data, fit: Fit, on_sink: bool) -> None:
 
 def _is_unsteady(fit: Fit) -> bool:
     return fit.misfit > _WORST_MISFIT
+
+
+def _is_poorly_sunk(fit: Fit) -> bool:
+    """A poor contact adds a slow mode. The fit misses it, or sees what looks like a free module."""
+    most_asymmetry = abs(fit.asymmetry.value) + _SURE * fit.asymmetry.u
+    return fit.misfit > _WORST_MISFIT_ON_SINK or most_asymmetry < _LEAST_SINK_ASYMMETRY
 
 
 def _shows(estimate: Estimate, least: float) -> bool:

@@ -78,6 +78,23 @@ def test_what_is_wrong_is_named_and_is_no_failed_run(run, plant, flag):
         assert all(map(is_true, point.quantities.values()))
 
 
+@pytest.mark.parametrize(
+    ("sink", "mounting", "is_poor"),
+    [
+        ("0.05 K/W", "sink", False),
+        ("1 K/W", "sink", True),
+        ("2 K/W", "sink", True),
+        ("0.2 K/W", "free", True),
+    ],
+)
+def test_a_poor_contact_with_the_sink_is_named(sink, mounting, is_poor):
+    recipe, bench = files("40mm", "keithley-2450")
+    bench["simulation"]["harman"]["sink"] = sink
+    trial = try_bench(*documents(recipe | {"mounting": mounting}, bench), seed=1)
+    assert ("poor_sink" in trial.doubts[0]) == is_poor
+    assert is_true(dict(trial.quantities)["zt_air"]) != is_poor
+
+
 def test_a_supply_that_cannot_reverse_and_no_thermometer_still_give_r_and_zt(run):
     recipe, bench = files("40mm", "source-and-meter")
     bench["instruments"]["source"] |= {"driver": "scpi-supply", "preset": "keithley-2230"}
