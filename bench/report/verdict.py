@@ -37,8 +37,11 @@ def conformity_statement(about: About, results: Results) -> str:
         f"{about.outputs[name].words}, {limits_in_words(about.outputs[name], *sides)}"
         for name, sides in results.limits.items()
     ]
+    verdict = verdict_line(about, results)
+    if "±" in verdict:  # everywhere else on a certificate, it gives U
+        verdict += " Here ± gives the standard uncertainty."
     return (
-        f"{verdict_line(about, results)} The specification: {'; '.join(limits)}. "
+        f"{verdict} The specification: {'; '.join(limits)}. "
         f"The rule is {RULES[results.rule]}. A flagged value never passes."
     )
 

@@ -4,6 +4,7 @@ import importlib
 import pytest
 
 import thermobench as tb
+from bench.cli import main
 from bench.running.verification import try_bench
 from benchmarks.coverage.harman import documents, files
 from tests.bench.methods.harman.conftest import bench_with, bundled, is_true
@@ -115,3 +116,11 @@ def test_two_wires_are_refused(run):
     bench["instruments"]["module_source"]["four_wire"] = False
     with pytest.raises(tb.ThermobenchError, match="two wires"):
         run(bench=bench)
+
+
+def test_the_statement_of_conformity_says_which_uncertainty_it_gives(run):
+    limits = {"limits": {"resistance": {"min": "2 Ω", "max": "2.4 Ω"}}}
+    folder = run({"method": "harman", "specification": limits}).folder
+    assert main(["certificate", str(folder), "--draft"]) == 0
+    stated = (folder / "certificate.xml").read_text(encoding="utf-8")
+    assert "Here ± gives the standard uncertainty." in stated
