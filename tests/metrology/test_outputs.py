@@ -78,8 +78,9 @@ def test_a_flag_acts_by_its_severity_and_only_once():
         Flag("", "warning")
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name != "tem-steady"])
+@pytest.mark.parametrize("name", ["tem", "thermopile", "microcalorimeter", "seebeck"])
 def test_a_bundled_method_declares_every_flag_that_its_source_raises(name):
+    """The others flag through `data.flag`, which refuses one that is not declared."""
     source = "".join(p.read_text("utf-8") for p in (ROOT / "metrology" / name).rglob("*.py"))
     raising = r"(?:Defect\(|_remark\(|remarks\.add\([\w.\[\]]+,|\]\.add\(|flags\.append\(|raised\[)"
     raised = set(re.findall(raising + r'\s*"(\w+)"', source))

@@ -22,7 +22,7 @@ SOURCES = Sources(
         *("probe_spacing", "cross_section", "current_entry"),
     ),
     noise=("scatter",),
-    measured=("peltier", "temperature_mismatch"),
+    measured=("peltier", "temperature_mismatch", "interpolation"),
     stated_by={
         "cold_finger": ("atmosphere", "probes.wire.diameter", "probes.fixing"),
         "probe_contact": (
@@ -37,7 +37,6 @@ SOURCES = Sources(
         "probe_spacing": ("sample.spacing_tolerance",),
         "cross_section": ("sample.size_tolerance",),
         "current_entry": ("sample.current_contacts", "sample.length"),
-        "interpolation": (),
         **{factor: (f"sample.thermal.uncertainty.{factor}",) for factor in THERMAL_UNITS},
     },
     overridden_by={

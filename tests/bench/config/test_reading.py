@@ -64,7 +64,7 @@ def test_the_tem_recipe_shows_the_defaults_that_tem_quick_relies_on():
 @pytest.mark.parametrize("method", bundled_names("benches"))
 def test_init_writes_files_that_work_and_overwrites_nothing(tmp_path, method):
     assert main(["init", str(tmp_path), "--method", method]) == 0
-    own = method.removesuffix("-cryostat")
+    own = method.partition("-")[0]
     assert list(load_bench(tmp_path / "bench.yaml").wirings) == [own]
     assert prepare_lab(tmp_path / f"{own}.yaml", tmp_path / "bench.yaml", sim=True).procedure
     (tmp_path / "bench.yaml").write_bytes(b"mine")

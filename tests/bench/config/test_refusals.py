@@ -142,7 +142,7 @@ def test_what_is_no_recipe_at_all(tmp_path, capsys, text, cause):
         (["resume", "."], "holds no run"),
         (["analyze", "absent"], "does not exist"),
         (["analyze", ".", "--unit", "time=s"], "belong to a table"),
-        (["export", "."], "neither a run nor results"),
+        (["export", "."], "there is no run to open"),
         (["init", "--method", "tme"], "no bench for 'tme'"),
     ],
 )

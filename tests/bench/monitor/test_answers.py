@@ -137,7 +137,8 @@ def test_a_long_night_gives_answers_no_larger(pretence):
     whole, recent = (json.loads(page.levels(recent)) for recent in (False, True))
     times = [levels["figures"][0]["data"][0]["x"] for levels in (whole, recent)]
     assert len(times[0]) == len(times[1]) == MOST_ROWS
-    assert times[0][0] < 0.02 and times[1][0] > 5 and times[0][-1] == times[1][-1]
+    assert times[0][0] < 0.02 and times[1][0] > 5
+    assert times[0][-1] == pytest.approx(times[1][-1], abs=1e-5)  # hours, rounded for the plot
     assert [tuple(level.values()) for level in whole["now"]] == [
         ("T_c", "300.000 K", "301.000 K"),
         ("ΔT", "12.000 K", ""),

@@ -132,8 +132,9 @@ def test_the_paper_states_value_and_expanded_uncertainty(run):
     assert certify(run, "--draft") == 0
     q = results_of(run)["points"][0]["quantities"]["seebeck"]
     reach = 1e6 * max(q["high"] - q["value"], q["value"] - q["low"])
-    assert 1 < reach < 9.9
-    assert f"−{-1e6 * q['value']:.1f} ± {reach:.1f}" in pages(run)[-1]
+    assert 1 < reach < 99
+    places = 1 if reach < 9.95 else 0  # U has two digits
+    assert f"−{-1e6 * q['value']:.{places}f} ± {reach:.{places}f}" in pages(run)[-1]
     assert all("DRAFT" in page for page in pages(run))
 
 

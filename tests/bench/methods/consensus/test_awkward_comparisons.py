@@ -34,7 +34,7 @@ def test_a_laboratory_with_most_of_the_points_does_not_take_over(consensus, tmp_
         report.index(f">{t}</h2>")
         for t in ("Reference value", "Degrees of equivalence", "Pooled fit")
     ]
-    assert order == sorted(order) and "E_n by laboratory" in report
+    assert order == sorted(order) and "</sub> by laboratory" in report
 
 
 def test_one_wild_laboratory_of_three_is_named_and_widens_the_interval(consensus):
