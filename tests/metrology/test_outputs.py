@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from bench.methods import METHODS, load_method
+from bench.methods import load_method
 from metrology.comparison import change, difference, from_budgets
 from metrology.outputs import Flag, Output
 from metrology.results import Point, Quantity, Results
