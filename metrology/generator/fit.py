@@ -24,6 +24,7 @@ SCATTER = "scatter"
 _STEP = 1e-5  # of a variate, for its slopes
 _SETTLED = 0.02  # of each variate's remaining uncertainty
 _ITERATIONS = 40
+_FREE_ITERATIONS = 20  # after these, the scatter may only grow
 _FEWEST_SPARE = 4.0  # degrees of freedom from which the scatter is known well enough
 _LEAST_MISSING = 0.01  # so that rows without any noise do not give a scatter of zero
 _FIRST_SCATTER = 0.01  # so that the first steps are cautious
@@ -107,7 +108,7 @@ def fit(inputs: Mapping[str, Input], misses_of: Misses, usual: Array) -> Fit:
     variates = Variates(inputs)
     found, unit = np.zeros(len(variates.sources)), np.eye(len(variates.sources))
     scatter = np.array([_FIRST_SCATTER])
-    for _ in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         values = variates.around(found)
         misses, slopes = value_and_slopes(misses_of(values))
         if not np.isfinite(slopes).all():
@@ -121,6 +122,8 @@ def fit(inputs: Mapping[str, Input], misses_of: Misses, usual: Array) -> Fit:
         missing = np.maximum(_FEWEST_SPARE - spare, _LEAST_MISSING)
         squares = np.sum((misses + slopes @ step) ** 2, axis=1) + missing * usual**2
         shown = np.sqrt(squares / (spare + missing))
+        if iteration >= _FREE_ITERATIONS:  # with few rows it can swing between two kinds for ever
+            shown = np.maximum(shown, scatter)
         remaining = np.diag(spread)
         if (step**2 < _SETTLED**2 * remaining).all() and np.allclose(shown, scatter, _SETTLED):
             pulls = found / np.sqrt(np.maximum(1 - remaining, _SETTLED))

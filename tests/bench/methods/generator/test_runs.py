@@ -57,6 +57,12 @@ def test_a_blank_is_measured_once_and_a_raw_table_gives_the_same(tmp_path):
         assert abs(again.points[0].quantities[name].value - quantity.value) < 0.2 * quantity.u
 
 
+def test_two_settings_are_fitted_though_their_scatter_is_hard_to_share_out(tmp_path):
+    recipe = {"method": "generator", "t_hot": ["80 °C", "140 °C"], "t_cold": ["25 °C"]}
+    results = bench.run(recipe, sim=True, out=tmp_path / "run").results
+    assert len(results.points) == 2 and holds_truth(results)
+
+
 @pytest.mark.parametrize("kind", ["guard", "controller", "no-voltmeter"])
 def test_other_stands_hold_their_truths(tmp_path, kind):
     results = run(tmp_path, kind).results
