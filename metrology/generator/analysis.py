@@ -37,6 +37,7 @@ _USUAL_SCATTER = {"voltage": 1e-4, "jump": 2e-4, "heat": 1e-3}
 # Beyond these, the rows do not fit.
 _MOST_PULL = 4.5  # standard deviations
 _MOST_SCATTER = {"voltage": 0.002, "jump": 0.004, "heat": 0.01}
+_LEAST_JOINTS = 0.003  # of the module's thermal resistance: less than ceramics and grease have
 _NEAR_BEST = 0.8  # of the current of most power: the loads must reach it
 
 
@@ -206,6 +207,12 @@ class Analysis:
             return (
                 f"The rows fit only if '{source}' is {pull:.0f} standard deviations off. A "
                 "thermometer may be loose or drifting, or a tolerance in the bench file too small."
+            )
+        theta = math.exp(fitted.values["thermal_resistance.0"][0, 0])
+        if "voltage_off" in self._rows and fitted.values["joints"][0, 0] < _LEAST_JOINTS * theta:
+            return (
+                "The rows fit only with no joints at all. voltage_off may have been read too "
+                "late: it must be the voltage at the moment of the interruption, not once settled."
             )
         return ""
 

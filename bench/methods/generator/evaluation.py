@@ -14,6 +14,7 @@ BLANK = "blank"
 _FITTED = ("t_hot", "t_cold", "current", "voltage", "voltage_off", "heater_loss")
 _POWER = ("heater_power", "heater_current", "heater_voltage")
 _FEWEST_LOADS = 3
+_MOST_GAINED = 0.01  # of the heater's power, as from a guard that is a little too warm
 _SINGLE_READING = (
     0.05  # the recovery_tolerance of a table, whose voltage_off has no trace behind it
 )
@@ -51,6 +52,7 @@ def evaluate_run(data: Data) -> dict[str, Any]:
         data.note("No heater's power was read, so there are only electrical results.")
     if "voltage_off" not in rows:
         data.warn(_NO_JUMP)
+    _check_signs(rows, heating)
     names = [point.name or "" for point in data.points]
     found = Analysis(rows, wiring, heating).analyse(names, data.trials, data.recipe.ceramic)
     for point, result in zip(data.points, found.points, strict=True):
@@ -63,6 +65,20 @@ def evaluate_run(data: Data) -> dict[str, Any]:
     if found.model:
         data.result.details["model"] = found.model.stored()
     return found.summary
+
+
+def _check_signs(rows: Rows, heating: Heating | None) -> None:
+    if "voltage_off" in rows:
+        jumps = rows.readings["voltage_off"].value - rows.mean("voltage")
+        if jumps.mean() <= 0 < rows.mean("voltage").mean():
+            raise AnalysisError("under load, voltage_off must be higher than voltage")
+    if heating and "heater_loss" in rows:
+        gains = -rows.mean("heater_loss") > _MOST_GAINED * abs(heating.power())
+        if np.any(gains & (rows.mean("t_hot") > heating.stand.room)):
+            raise AnalysisError(
+                "heater_loss is negative, though the block is warmer than the room; "
+                "heat that is lost counts as positive"
+            )
 
 
 def _row_numbers(point: Data) -> Any:

@@ -89,6 +89,35 @@ def test_reversed_leads_give_no_result(tmp_path):
     assert not results.points and "falling as the current" in " ".join(results.warnings)
 
 
+def test_a_loss_of_the_wrong_sign_gives_no_result(tmp_path):
+    def reverse(rows):
+        for row in rows:
+            row["heater_loss [W]"] = -float(row["heater_loss [W]"])
+
+    results = analysed(tmp_path, change=reverse)
+    assert not results.points and "heater_loss is negative" in " ".join(results.warnings)
+
+
+def test_a_voltage_that_does_not_jump_is_named(tmp_path):
+    def copy(rows):
+        for row in rows:
+            row["voltage_off [V]"] = row["voltage [V]"]
+
+    results = analysed(tmp_path, change=copy)
+    assert not results.points and "voltage_off must be higher" in " ".join(results.warnings)
+
+
+def test_a_voltage_read_long_after_the_interruption_is_found_out(tmp_path):
+    def settle(rows):
+        idle = {}
+        for row in rows:  # each setting starts in open circuit
+            row["voltage_off [V]"] = idle.setdefault(row["point"], row["voltage [V]"])
+
+    results = analysed(tmp_path, change=settle)
+    assert results.points and all("misfit" in point.flags for point in results.points)
+    assert "read too late" in " ".join(results.warnings)
+
+
 def test_it_is_compared_with_a_module_run_by_their_models(tmp_path):
     analysed(tmp_path)
     other = ROOT / "tests" / "data" / "runs" / "0.2.0" / "tem"
