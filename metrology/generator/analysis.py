@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrology.arrays import Array
 from metrology.errors import AnalysisError
@@ -71,7 +72,8 @@ class Analysis:
         usual = np.array([_USUAL_SCATTER[kind] for kind in self._sizes])
         fitted = fit(self._inputs(ceramic), self._misses, usual)
         found = Found([], misfit=self._misfit(fitted, names))
-        results, joints = {}, []
+        results: dict[str, Array] = {}
+        joints = []
         for number, own in enumerate(self._members):
             module, cold, hot = self._at_setting(fitted.values, own)
             figures = module.figures(cold, hot)
@@ -163,7 +165,7 @@ class Analysis:
         hot = averaging @ values["t_hot"] - values["hot_probe"]
         cold = averaging @ values["t_cold"] - values["cold_probe"]
         own = {f"{name}.0": values[f"{name}.0"] + values[f"{name}.form"] for name in PROPERTIES}
-        table = {**values, **own, "ceramic": 0.0}
+        table: dict[str, Array | float] = {**values, **own, "ceramic": 0.0}
         parameters = np.array([np.broadcast_to(table[name], hot.shape) for name in NAMES])
         joints = [
             values["joints"] * share * np.exp(values["joint_change"] * (kelvin - self._centre))
@@ -171,7 +173,7 @@ class Analysis:
         ]
         return Mounted(parameters, self._centre, *joints), cold, hot
 
-    def _at_setting(self, values: Values, own: Array) -> tuple[Mounted, Array, Array]:
+    def _at_setting(self, values: Values, own: NDArray[np.bool_]) -> tuple[Mounted, Array, Array]:
         """The same, as the mean of one setting's rows."""
         module, cold, hot = self._in_rows(values)
         joints = (module.cold_joint[own].mean(axis=0), module.hot_joint[own].mean(axis=0))
@@ -217,7 +219,7 @@ class Analysis:
         return ""
 
     def _details(
-        self, fitted: Fit, own: Array, curves: dict[str, list[float]]
+        self, fitted: Fit, own: NDArray[np.bool_], curves: dict[str, list[float]]
     ) -> dict[str, object]:
         rows = {name: self._rows.mean(name)[own] for name in ("current", "voltage")}
         rows["power"] = rows["current"] * rows["voltage"]

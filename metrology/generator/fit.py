@@ -134,4 +134,4 @@ def fit(inputs: Mapping[str, Input], misses_of: Misses, usual: Array) -> Fit:
 
 def fewest_columns(effects: Array) -> Array:
     """With the same covariance."""
-    return np.asarray(np.linalg.qr(effects.T, mode="r").T)
+    return np.asarray(np.linalg.qr(effects.T, mode="r")).T

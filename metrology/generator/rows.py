@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrology.arrays import Array
 from metrology.generator.fit import Values
@@ -24,9 +25,9 @@ class Rows:
 
     readings: Mapping[str, Input]
     """By signal, in the order taken. `voltage_off` has one for each row."""
-    row: Array
+    row: NDArray[np.intp]
     """For each reading, the number of its row."""
-    point: Array
+    point: NDArray[np.intp]
     """For each row, the number of its setting."""
     times: Array | None = None
     """Of the readings of `t_hot`."""
@@ -40,7 +41,7 @@ class Rows:
         return np.asarray(members / members.sum(axis=1, keepdims=True))
 
     @cached_property
-    def last(self) -> Array:
+    def last(self) -> NDArray[np.intp]:
         """Each row's last reading, which `voltage_off` follows."""
         return np.searchsorted(self.row, np.arange(len(self.point)), side="right") - 1
 
@@ -59,7 +60,7 @@ class Rows:
     def by_point(self, u: float, source: str) -> Input:
         """An error that is new at each setting, for each row."""
         masks = [(self.point == point).astype(float) for point in np.unique(self.point)]
-        errors = [normal(0.0, u, source=source) * mask for mask in masks]
+        errors: list[Input] = [normal(0.0, u, source=source) * mask for mask in masks]
         return sum(errors[1:], errors[0])
 
     def probe_error(self, signal: str, stand: Stand) -> Input:

@@ -51,7 +51,7 @@ class _Heater:
         watts = self._ohms * self._supply.current(self._output) ** 2
         arrived = (self._watts - watts) * math.expm1(-seconds / _HEATER_LAG)
         self._watts += arrived
-        return float((watts - drained) * seconds - arrived * _HEATER_LAG) / self._capacity
+        return float(((watts - drained) * seconds - arrived * _HEATER_LAG) / self._capacity)
 
 
 class GeneratorPlant(Plant):
