@@ -38,7 +38,7 @@ def _prefixed(symbol: str, prefixes: str) -> dict[str, float]:
 _SCALES: dict[str, dict[str, float]] = {
     "V": _prefixed("V", "mun"),
     "A": _prefixed("A", "mun"),
-    "W": _prefixed("W", "mun"),
+    "W": _prefixed("W", "kmun"),
     "J": _prefixed("J", "km"),
     "Ω": _prefixed("Ω", "Mkmu") | _prefixed("ohm", "Mkmu") | _prefixed("Ohm", "Mkmu"),
     "Hz": _prefixed("Hz", "GMk") | _prefixed("S/s", "Mk"),

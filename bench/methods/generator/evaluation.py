@@ -26,7 +26,8 @@ NO_LOSS = (
 )
 _NO_JUMP = (
     "There is no voltage from just after an interruption, so the joints are assumed, and R and α "
-    "have wide intervals. An electronic load is too slow for it: add a `voltmeter`."
+    "have wide intervals. A table gives it as `voltage_off`. An electronic load is too slow for "
+    "it, and needs a `voltmeter`."
 )
 
 
@@ -98,6 +99,8 @@ def _rows(data: Data, points: Sequence[Data]) -> Rows:
         owner += [number] * (own[-1] + 1)
     needed = ("t_hot", "t_cold") if data.name == BLANK else ("t_cold", "current", "voltage")
     names = [n for n in (*_FITTED, *_POWER) if n in needed or all(n in each for each in points)]
+    if "heater_loss" in names and not data.values("heater_loss").any():
+        names.remove("heater_loss")  # a column of zeros stands for a loss that nobody measured
     readings = {name: data[name] for name in names}
     for name, each in readings.items():
         if len(each.value) != len(owner if name == "voltage_off" else row):

@@ -98,6 +98,14 @@ def test_a_loss_of_the_wrong_sign_gives_no_result(tmp_path):
     assert not results.points and "heater_loss is negative" in " ".join(results.warnings)
 
 
+def test_a_loss_of_nothing_but_zeros_counts_as_not_measured(tmp_path):
+    def blank(rows):
+        for row in rows:
+            row["heater_loss [W]"] = 0
+
+    assert "loss was not measured" in " ".join(analysed(tmp_path, change=blank).warnings)
+
+
 def test_a_voltage_that_does_not_jump_is_named(tmp_path):
     def copy(rows):
         for row in rows:
