@@ -22,7 +22,8 @@ def entry_for(driver):
     entries = list(MANUAL_ENTRIES.values()) + [
         entry
         for name in bundled_names("benches")
-        if name != "harman"  # its meters are set for speed, and too noisy for these tests
+        # Their meters are set for speed and for volts, and the generator's bath never stops.
+        if name not in ("harman", "generator")
         for entry in bundled_document("benches", name).data["instruments"].values()
     ]
     ours = driver_class(driver)
