@@ -28,6 +28,7 @@ _LEAST_RISE = 0.003
 _ROUNDS = 12
 _CONVERGED = 1e-4  # of τ
 _BLOCKS = 40  # whose means show what the model does not follow
+_CONTACT_MODE = 10.0  # of τ: the module's mean temperature settles through a loose contact
 
 
 class Estimate(NamedTuple):
@@ -53,6 +54,8 @@ class Fit:
     """The relative change of R in a second."""
     asymmetry: Estimate
     """The share of the voltage that is even in the current."""
+    creep: Estimate
+    """The size of one more slow mode, were it fitted too, against the main mode."""
     misfit: float
     """The rms of what neither the model nor white noise explains, against the voltage's swing."""
     first_reading: float
@@ -98,7 +101,8 @@ def fit_trace(trace: StepResponse, on_sink: bool = False) -> Fit:
     for _ in range(_ROUNDS):
         design = np.column_stack([*_terms(readings, tau).values(), steady])
         expected[modes], doubt[modes] = minor.shares * main, minor.spreads * max(abs(main), noise)
-        weighted = design.T / (noise**2 + rough**2)
+        variance = noise**2 + rough**2
+        weighted = design.T / variance
         posterior = np.linalg.inv(weighted @ design + np.diag(doubt**-2.0))
         gain = posterior @ weighted
         found = expected + gain @ (volts - design @ expected)
@@ -125,6 +129,15 @@ def fit_trace(trace: StepResponse, on_sink: bool = False) -> Fit:
     noise = max(noise, wander * math.sqrt(len(volts) / _BLOCKS))
     ohmic = float(found[at["ohmic"]]) or noise
 
+    # The priors count as readings here: one row for each coefficient.
+    creep = _one_more_term(
+        design=np.vstack([design / np.sqrt(variance)[:, None], np.diag(1 / doubt)]),
+        left=np.append(residuals / np.sqrt(variance), (expected - found) / doubt),
+        term=np.append(
+            main * readings.response(_CONTACT_MODE * tau) / np.sqrt(variance), np.zeros(len(doubt))
+        ),
+    )
+
     def relative(term: str, per: float = 1.0) -> Estimate:
         u = math.sqrt(abs(posterior[at[term], at[term]]))
         return Estimate(float(found[at[term]]) / ohmic / per, u / abs(ohmic) / per)
@@ -138,6 +151,7 @@ def fit_trace(trace: StepResponse, on_sink: bool = False) -> Fit:
         timing=by_reading @ slope * trace.timing,
         warming=relative("warming", per=span),
         asymmetry=relative("asymmetry"),
+        creep=creep,
         misfit=wander / swing,
         first_reading=float(readings.age.min()),
         times=readings.times,
@@ -160,6 +174,14 @@ def _terms(readings: ClearReadings, tau: float) -> dict[str, Array]:
         "asymmetry": readings.current * response,
         "echo": readings.echo(tau),
     }
+
+
+def _one_more_term(design: Array, left: Array, term: Array) -> Estimate:
+    """Its coefficient, from the part of it that the design cannot stand in for. Rows have u = 1."""
+    basis, _ = np.linalg.qr(design)
+    distinct = term - basis @ (basis.T @ term)
+    size = float(np.linalg.norm(distinct))
+    return Estimate(float(distinct @ left) / size**2, 1 / size)
 
 
 def _covariance(effects: Array) -> Array:

@@ -10,6 +10,7 @@ from bench.methods.harman.outputs import SOURCES
 from metrology.errors import AnalysisError
 from metrology.harman.fit import Estimate, Fit, fit_trace
 from metrology.harman.module import Conditions, figures
+from metrology.harman.priors import slow_share
 from metrology.harman.trace import StepResponse
 from metrology.results import Quantity
 from metrology.uncertainty import Input, normal, rectangular
@@ -21,6 +22,8 @@ _ONE_POLARITY_ON_SINK = 0.03  # the same, for a module on a sink
 _SURE = 2.0  # standard deviations, before a trace is taken to show something
 _SINK_ASYMMETRY = 0.003  # a free module has up to 0.15 %, and one on a sink 0.6 to 1 %
 _LEAST_SINK_ASYMMETRY = 0.002  # a good sink has more, down to a third of the usual current
+_SURE_OF_CREEP = 3.0  # standard deviations; a draught can bend a short trace in the same way
+_MOST_FREE_CREEP = 6.0  # of the slow mode's usual share; thick leads give up to 4
 _WORST_MISFIT = 4e-4
 _WORST_MISFIT_ON_SINK = 1.3e-4
 _COOLING_TIME = 42.0  # of a free module towards the room, in units of its τ
@@ -115,7 +118,9 @@ def _flag(data: Data, fit: Fit, on_sink: bool) -> None:
     if on_sink and data.recipe.mounting != "sink":
         data.flag("on_sink")
     cooling = _WARM * data.recipe.coefficient / (_COOLING_TIME * tau)
-    if not on_sink and fit.warming.value < 0 and _shows(fit.warming, cooling):
+    if not on_sink and _touches(fit):  # which can also look like cooling
+        data.flag("touching")
+    elif not on_sink and fit.warming.value < 0 and _shows(fit.warming, cooling):
         data.flag("warm")
     if fit.first_reading > _LATEST_READING * tau:
         data.flag("slow_meter")
@@ -131,6 +136,12 @@ def _is_poorly_sunk(fit: Fit) -> bool:
     """A poor contact adds a slow mode. The fit misses it, or sees what looks like a free module."""
     most_asymmetry = abs(fit.asymmetry.value) + _SURE * fit.asymmetry.u
     return fit.misfit > _WORST_MISFIT_ON_SINK or most_asymmetry < _LEAST_SINK_ASYMMETRY
+
+
+def _touches(fit: Fit) -> bool:
+    """A contact with one face ties ΔT to the module's mean temperature, which settles slowly."""
+    by_leads = _MOST_FREE_CREEP * slow_share(fit.values[2])
+    return fit.creep.value > max(by_leads, _SURE_OF_CREEP * fit.creep.u)
 
 
 def _shows(estimate: Estimate, least: float) -> bool:

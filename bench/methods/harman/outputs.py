@@ -23,6 +23,7 @@ FLAGS = {
     "poor_clip": Flag("its voltage is unsteady, as through a poor clip; clip it again"),
     "warm": Flag("it is still cooling, as from a hand, so R is high; let it rest"),
     "on_sink": Flag("it behaves as on a sink; hang it free, or write `mounting: sink`", "caution"),
+    "touching": Flag("a face seems to touch something, so ZT and τ are wrong; hang it free"),
     "poor_sink": Flag("its contact with the sink seems poor, so ZT is low; clamp it with grease"),
     "slow_meter": Flag("the meter is too slow for this module, so R and ZT are largely inferred"),
     "short_trace": Flag("the trace lasts under half of τ, so ZT and τ are largely inferred"),

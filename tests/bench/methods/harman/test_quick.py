@@ -96,6 +96,23 @@ def test_a_poor_contact_with_the_sink_is_named(sink, mounting, is_poor):
     assert is_true(dict(trial.quantities)["zt_air"]) != is_poor
 
 
+@pytest.mark.parametrize(
+    ("kind", "contact", "duration"),
+    [
+        ("40mm", "1 K/W", None),
+        ("4mm", "100 K/W", None),
+        ("40mm", "10 K/W", "60 s"),
+        ("40mm", None, "60 s"),
+    ],
+)
+def test_a_face_that_touches_something_is_named(kind, contact, duration):
+    recipe, bench = files(kind)
+    bench["simulation"]["harman"]["sink"] = contact
+    trial = try_bench(*documents(recipe | {"duration": duration}, bench), seed=1)
+    assert trial.doubts == (("touching",) if contact else (),)
+    assert is_true(dict(trial.quantities)["zt_air"]) == (contact is None)
+
+
 def test_a_supply_that_cannot_reverse_and_no_thermometer_still_give_r_and_zt(run):
     recipe, bench = files("40mm", "source-and-meter")
     bench["instruments"]["source"] |= {"driver": "scpi-supply", "preset": "keithley-2230"}
