@@ -110,7 +110,8 @@ def test_a_face_that_touches_something_is_named(kind, contact, duration):
     bench["simulation"]["harman"]["sink"] = contact
     trial = try_bench(*documents(recipe | {"duration": duration}, bench), seed=1)
     assert trial.doubts == (("touching",) if contact else (),)
-    assert is_true(dict(trial.quantities)["zt_air"]) == (contact is None)
+    found = dict(trial.quantities)
+    assert (is_true(found["zt_air"]) and is_true(found["time_constant"])) == (contact is None)
 
 
 def test_a_supply_that_cannot_reverse_and_no_thermometer_still_give_r_and_zt(run):
