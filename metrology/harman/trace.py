@@ -94,7 +94,7 @@ def from_log(times: Array, amperes: Array, volts: Array) -> StepResponse:
     if len(levels) < 2:
         raise InputError(
             f"its current never steps between levels of {_FEWEST_READINGS} readings or more. "
-            "Log through a switching on, a switching off or a reversal"
+            "Log through a switching on, a switching off or a reversal, with the current's sign"
         )
     steps, gaps = [times[0] - _LONG_AGO], []
     clear = np.zeros(len(times), bool)

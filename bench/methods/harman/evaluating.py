@@ -7,11 +7,11 @@ import numpy as np
 from bench.methods.experiment.data import Data
 from bench.methods.harman.life import HARMLESS, WATCHED
 from bench.methods.harman.outputs import SOURCES
-from metrology.errors import AnalysisError
+from metrology.errors import AnalysisError, InputError
 from metrology.harman.fit import Estimate, Fit, fit_trace
 from metrology.harman.module import Conditions, figures
 from metrology.harman.priors import slow_share
-from metrology.harman.trace import StepResponse
+from metrology.harman.trace import StepResponse, from_log
 from metrology.results import Quantity
 from metrology.uncertainty import Input, normal, rectangular
 
@@ -63,10 +63,13 @@ def evaluate_test(data: Data) -> dict[str, Quantity | float]:
     trace, recipe, wiring = _response_of(data), data.recipe, data.wiring
     fit, on_sink = _fitted(trace, recipe.mounting)
     ohms = float(fit.values[0])
+    is_plausible = fit.is_thermoelectric and _LEAST_ZT < fit.values[1] / ohms < _MOST_ZT
+    if not is_plausible and data.accuracy("voltage") is None:
+        _refuse_if_unsigned(trace)
     if not fit.is_thermoelectric:
         data.flag("shorted")
         return {**count}
-    if not _LEAST_ZT < fit.values[1] / ohms < _MOST_ZT:
+    if not is_plausible:
         raise AnalysisError("its trace shows no time constant; it may be too short or too noisy")
     if ohms < 0:
         data.note("The voltage is opposite to the current. Its leads are taken to be swapped.")
@@ -79,7 +82,7 @@ def evaluate_test(data: Data) -> dict[str, Quantity | float]:
             "and its Z and ΔTmax are those in air."
         )
         sizes = None
-    reverses = trace.currents.min() < -trace.currents.max() / 2 < 0
+    reverses = _reverses(trace)
     uneven = _ONE_POLARITY_ON_SINK if on_sink else _ONE_POLARITY
     conditions = Conditions(
         scale=_scale(data, math.copysign(1.0, ohms), reverses),
@@ -100,6 +103,25 @@ def evaluate_test(data: Data) -> dict[str, Quantity | float]:
     if data.accuracy("voltage") is None and "trace" in data.result.details:
         data.note(_what_the_rate_gives(trace, fit, found))
     return {**found, **count}
+
+
+def _refuse_if_unsigned(trace: StepResponse) -> None:
+    """A log that shows a module once one column takes the other's signs is of no short."""
+    volts, amperes = trace.volts, trace.currents[np.searchsorted(trace.steps[1:], trace.times)]
+    if _reverses(trace):
+        column, volts = "voltage", np.copysign(volts, amperes)
+    else:
+        column, amperes = "current", np.copysign(amperes, volts)
+    try:
+        signed = fit_trace(from_log(trace.times, amperes, volts))
+    except (AnalysisError, InputError):  # the signs were those of noise
+        return
+    if signed.is_thermoelectric and not _is_unsteady(signed):
+        raise AnalysisError(f"its {column} has no signs, though it reverses. Log it with its sign")
+
+
+def _reverses(trace: StepResponse) -> bool:
+    return bool(trace.currents.min() < -trace.currents.max() / 2 < 0)
 
 
 def _thinned(fit: Fit) -> dict[str, list[float]]:

@@ -95,6 +95,24 @@ def test_a_log_without_a_step_or_of_joined_logs_is_refused(analyse):
         analyse(np.vstack([log("on-off")] * 2))
 
 
+@pytest.mark.parametrize("name", ["40mm", "4mm"])
+@pytest.mark.parametrize(("column", "quantity"), [(1, "current"), (2, "voltage")])
+def test_a_reversal_logged_without_signs_is_no_short(analyse, name, column, quantity):
+    rows = log(name)
+    rows[:, column] = abs(rows[:, column])
+    results = analyse(rows)
+    assert not results.points and f"{quantity} has no signs" in results.rejected["module"]
+
+
+@pytest.mark.parametrize("name", ["40mm", "on-off"])
+@pytest.mark.parametrize("offset", [0.0, 0.01])
+def test_a_logged_short_is_still_a_short(analyse, name, offset):
+    rows = log(name)
+    noise = np.random.default_rng(0).normal(offset, 1e-4, len(rows))
+    rows[:, 2] = 0.001 * rows[:, 1] + noise
+    assert analyse(rows).points[0].flags == ["shorted"]
+
+
 def test_many_modules_in_one_table_are_a_lot(analyse):
     factors = {"M1": 1.0, "M2": 1.01, "M3": 0.99, "M4": 1.2, "M5": 1.005, "M6": 0.995}
     rows = [[name, t, i, v * by, 23] for name, by in factors.items() for t, i, v in log("on-off")]
