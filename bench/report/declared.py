@@ -1,5 +1,6 @@
 """The tables and plots that follow from a method's declared outputs and flags alone."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from metrology.results import Point, Quantity, Results
 
 Outputs = Mapping[str, Output]
 
+_WIDEST = 6  # outputs that fit side by side on paper
 _SHORT = 12  # points that the terminal shows, and that a chart of budgets does
 
 
@@ -67,7 +69,7 @@ def result_sections(
     if summary:
         blocks.append(_summary_table(summary, results))
     if results.points:
-        blocks.append(_points_table(at_points, results.points))
+        blocks += [_points_table(some, results.points) for some in _side_by_side(at_points)]
     blocks += meanings(flags, results)
     sections = [Section("Result", [*blocks, *plots(outputs, results)])]
     if budgets := _budgets(at_points, summary, sources, results):
@@ -88,6 +90,13 @@ def plots(outputs: Outputs, results: Results) -> list[Figure]:
     shown = _of_points(outputs, results.points)
     names = [name for name, output in _main(shown).items() if not output.place]
     return [figure_of(plot_of(name, shown, {"": results}), wide=len(names) == 1) for name in names]
+
+
+def _side_by_side(outputs: Outputs) -> list[Outputs]:
+    """In as few tables of like width as fit a page."""
+    items = list(outputs.items())
+    width = math.ceil(len(items) / math.ceil(len(items) / _WIDEST)) if items else 1
+    return [dict(items[start : start + width]) for start in range(0, len(items), width)]
 
 
 def _of_points(outputs: Outputs, points: Sequence[Point]) -> dict[str, Output]:

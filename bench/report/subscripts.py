@@ -5,7 +5,7 @@ import re
 
 # One letter and a short index. A key such as `t_cold` or a serial such as `A_123` is no symbol.
 # The live page's elements.js has the same pattern.
-_SYMBOL = re.compile(r"(?<![\w.\\])(Δ?[A-ZΑ-Ωα-ω]|[equ])_([\dΔ]?[A-Za-z]+|\d)(?!\w|\.\w)")
+_SYMBOL = re.compile(r"(?<![\w.\\])(Δ?[A-ZΑ-Ωα-ω]|[equ]|ZT)_([\dΔ]?[A-Za-z]+|\d)(?!\w|\.\w)")
 
 
 def with_subscripts(text: str) -> str:
