@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metrology.arrays import Array
+from metrology.arrays import Array, phasor
 from sim.harman.settings import HarmanPlantSettings
 from sim.tem.settings import Module
 
@@ -130,7 +130,7 @@ class Network:
         starts = length * np.arange(max(1, math.ceil(seconds[-1] / length)))
         parts = np.split(seconds, np.searchsorted(seconds, starts[1:]))
         for start, within in zip(starts, parts, strict=True):
-            then = Air(air.kelvin, air.draught * np.exp(1j * DRAUGHT_RATE * start))
+            then = Air(air.kelvin, air.draught * phasor(DRAUGHT_RATE * start))
             course = self._stretch(rises, np.append(within - start, length), amperes, then, True)
             rows.append(course[:-1])
             rises = course[-1]
@@ -150,7 +150,7 @@ class Network:
         goal = heat @ shapes / rates
         swing = air.draught * self._to_air[0] * shapes[_COLD_FACE] / (rates + 1j * DRAUGHT_RATE)
         to_go = (rises * self._root**2) @ shapes - goal - swing.real
-        swung = np.outer(np.exp(1j * DRAUGHT_RATE * seconds), swing).real
+        swung = np.outer(phasor(DRAUGHT_RATE * seconds), swing).real
         course: Array = (goal + swung + to_go * np.exp(-np.outer(seconds, rates))) @ shapes.T
         return course
 
