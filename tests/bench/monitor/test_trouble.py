@@ -25,6 +25,22 @@ def parts(*verdicts):
     return [Point(found, [], f"part {n}", verdict=each) for n, each in enumerate(verdicts, 1)]
 
 
+def cut_short(method, steps, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/runs/0.2.0" / method, tmp_path / "run")
+    with closing(sqlite3.connect(folder / "run.sqlite")) as database, database:
+        database.execute("UPDATE attempts SET outcome = 'broken' WHERE id > ?", (steps,))
+    return folder
+
+
+def test_a_young_thermopile_run_has_its_curve_and_no_warning(page, serve, tmp_path):
+    folder = cut_short("thermopile", 3, tmp_path)
+    with StoreWriter.reopen(folder) as store:
+        store.set(status="running", process=this_process())
+        page.goto(serve(folder))
+        page.wait_for_selector("#figures .js-plotly-plot")
+        assert "There is no calibration" not in page.inner_text("body")
+
+
 @pytest.mark.parametrize(
     ("method", "steps", "warning"),
     [
@@ -35,9 +51,7 @@ def parts(*verdicts):
     ],
 )
 def test_steps_are_missed_only_once_the_run_is_over(method, steps, warning, tmp_path):
-    folder = shutil.copytree(ROOT / "tests/data/runs/0.2.0" / method, tmp_path / "run")
-    with closing(sqlite3.connect(folder / "run.sqlite")) as database, database:
-        database.execute("UPDATE attempts SET outcome = 'broken' WHERE id > ?", (steps,))
+    folder = cut_short(method, steps, tmp_path)
     with StoreWriter.reopen(folder) as store:
         store.set(status="running", process=this_process())
         shown = analysed_now(folder)
@@ -73,6 +87,7 @@ def test_a_live_run_shows_its_trouble_and_what_became_of_a_command(
     assert page.locator("#warnings sub").bounding_box()["y"] < 700
     shows(page, "#table .doubt", "joint_failed")
     assert page.locator("#table .doubt").count() == 1
+    assert all(f"part {n}" in page.inner_text("#table") for n in range(1, 21))
 
     page.click("#skip")
     pretence.publish(step="c")  # while the operator reads the question

@@ -69,3 +69,10 @@ def test_with_no_twin_it_runs_and_says_that_there_was_no_rehearsal(lab, served):
     assert lab("run", "iv.yaml", "--bench", "lab/bench.yaml", "--plugin", "iv.py") == 0, lab.said
     assert "no rehearsal" in lab.said and "has no simulate()" in lab.said
     assert lab("safe", "--bench", "lab/bench.yaml", "--plugin", "iv.py") == 0
+
+
+def test_its_interlock_switches_off(lab, served):
+    lab.edit("iv.yaml", ("[-8 mA, -4 mA, 2 mA, 4 mA, 8 mA]", "[80 mA]"))
+    assert lab("run", "iv.yaml", "--bench", "lab/bench.yaml", "--plugin", "iv.py") == 1
+    assert "failed: voltage interlock" in lab.said
+    wait_until(lambda: energised(lab.folder) == [])
