@@ -1,6 +1,6 @@
 """What programs and files can rely on, as plain data.
 
-At a release: python -m tests.promises.surface > tests/data/surface/COMMIT.json
+At a release: python -m tests.promises.surface > tests/data/surface/VERSION.json
 """
 
 import dataclasses
