@@ -10,7 +10,7 @@ from pydantic import Field
 from bench import *
 from bench.config.plugins import use
 from bench.files.text import decode
-from bench.methods.contract import Evidence, RawTable
+from bench.methods.contract import Evidence, RawTable, Truths
 from bench.methods.experiment import Experiment
 from bench.methods.experiment.data import Data
 from bench.report.blocks import Section

@@ -295,5 +295,5 @@ def join_truth(method: Experiment[Any, Any, Any], results: Results, truths: Trut
     for point in results.points:
         truth = method.truth(point, truths)
         point.quantities = {n: replace(q, truth=truth.get(n)) for n, q in point.quantities.items()}
-    latest = {name: value for truth in truths.values() for name, value in truth.items()}
-    results.summary = {n: replace(q, truth=latest.get(n)) for n, q in results.summary.items()}
+    whole = method.whole_truth(results, truths)
+    results.summary = {n: replace(q, truth=whole.get(n)) for n, q in results.summary.items()}

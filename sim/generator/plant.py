@@ -73,7 +73,6 @@ class GeneratorPlant(Plant):
         self._probes = dict(self._kelvins)
         self._read: dict[str, list[tuple[float, float]]] = {side: [] for side in self._kelvins}
         """When each thermometer was read, and its block's true temperature then."""
-        self._joints: dict[str, float] = {}
 
         ripple = Ripple(settings.bath_ripple, draw.uniform(60, 300))
         self._bath = SimulatedThermostat(
@@ -128,9 +127,8 @@ class GeneratorPlant(Plant):
             for side in ("cold", "hot")
         )
         found = self._module.truth((cold, hot))
-        self._joints[record.step] = found["joint_resistance"]
         self._read = {side: [] for side in self._read}
-        return found | {"joint_resistance": fmean(self._joints.values())}
+        return found
 
     def _true(self, side: str, time: float) -> float:
         return min(self._read[side], key=lambda each: abs(each[0] - time))[1]

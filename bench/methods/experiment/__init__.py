@@ -154,6 +154,10 @@ class Experiment(Method[R], Generic[R, W, P]):
         """The true value of each of a point's quantities."""
         return truths.get(point.step or "", {})
 
+    def whole_truth(self, results: Results, truths: Truths) -> Mapping[str, float]:
+        """The true value of each result of the whole run. By default, the twin's latest."""
+        return {name: value for truth in truths.values() for name, value in truth.items()}
+
     def draw_device(self, settings: P, world: World) -> P:
         """A device of this kind drawn within its tolerances, for a coverage study."""
         return settings

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.methods.contract import Evidence
+from bench.methods.contract import Evidence, Truths
 from bench.methods.experiment import Experiment
 from bench.methods.experiment.data import Data
 from bench.methods.generator import sequence
@@ -144,6 +144,13 @@ class Generator(Experiment[GeneratorRecipe, GeneratorWiring, GeneratorPlantSetti
         world: World,
     ) -> Plant:
         return GeneratorPlant(settings, wiring, twins, world)
+
+    def whole_truth(self, results: Results, truths: Truths) -> Mapping[str, float]:
+        """The joints' resistance is the mean over the settings that the fit used."""
+        used = [truths[point.step] for point in results.points if point.step in truths]
+        if not used:
+            return {}
+        return {"joint_resistance": float(np.mean([each["joint_resistance"] for each in used]))}
 
     def draw_device(self, settings: GeneratorPlantSettings, world: World) -> GeneratorPlantSettings:
         return settings.drawn(world.errors("generator/device"))

@@ -109,3 +109,16 @@ def test_it_runs_on_served_twins(tmp_path, kind):
     assert results_of(tmp_path / "run")["status"] == "complete"
     assert results.points[0].quantities["seebeck"].value == pytest.approx(0.0525, rel=0.02)
     assert results.summary["joint_resistance"].value == pytest.approx(0.092, rel=0.25)
+
+
+def test_the_joints_truth_is_that_of_the_settings_that_count(tmp_path):
+    recipe, bench_file = files(tmp_path, t_hot=["60 °C", "120 °C"])
+    run = bench.run(recipe, bench=bench_file, sim=True, out=tmp_path / "run")
+    steps = [point.step for point in run.results.points]
+    alone = [
+        bench.analyze(run.folder, exclude=step, reason="a test", out=tmp_path / str(number))
+        for number, step in enumerate(steps)
+    ]
+    hot, cool = (each.results.summary["joint_resistance"].truth for each in alone)
+    assert hot != cool
+    assert run.results.summary["joint_resistance"].truth == pytest.approx((hot + cool) / 2)
