@@ -66,7 +66,8 @@ def test_init_writes_files_that_work_and_overwrites_nothing(tmp_path, method):
     assert main(["init", str(tmp_path), "--method", method]) == 0
     own = method.partition("-")[0]
     assert list(load_bench(tmp_path / "bench.yaml").wirings) == [own]
-    assert prepare_lab(tmp_path / f"{own}.yaml", tmp_path / "bench.yaml", sim=True).procedure
+    recipe = method if (tmp_path / f"{method}.yaml").exists() else own
+    assert prepare_lab(tmp_path / f"{recipe}.yaml", tmp_path / "bench.yaml", sim=True).procedure
     (tmp_path / "bench.yaml").write_bytes(b"mine")
     assert main(["init", str(tmp_path), "--method", method]) == 2
     assert (tmp_path / "bench.yaml").read_bytes() == b"mine"
