@@ -147,7 +147,7 @@ class Generator(Experiment[GeneratorRecipe, GeneratorWiring, GeneratorPlantSetti
 
     def whole_truth(self, results: Results, truths: Truths) -> Mapping[str, float]:
         """The joints' resistance is the mean over the settings that the fit used."""
-        used = [truths[point.step] for point in results.points if point.step in truths]
+        used = [self.truth(point, truths) for point in results.points if point.step in truths]
         if not used:
             return {}
         return {"joint_resistance": float(np.mean([each["joint_resistance"] for each in used]))}
