@@ -14,6 +14,7 @@ from bench.report.blocks import Figure, Section, Table
 from bench.report.declared import meanings
 from bench.report.figures import budget_bars, grid_map, plot, series
 from bench.report.numbers import shown_value
+from metrology.repeats import first_of
 from metrology.results import Point, Quantity, Results
 from metrology.rounding import format_quantity
 from metrology.tem.analysis import relative
@@ -120,7 +121,7 @@ def _table(points: Sequence[Point], stimulus: str) -> Table:
 def _advice(results: Results) -> Table:
     by_step, rows = {point.step: point for point in results.points}, []
     for name, advice in results.details["advice"].items():
-        point = by_step[advice["step"]]
+        point = by_step[first_of(advice["step"])]
         quantity = point.quantities[name]
         if name.startswith("cs.") or name == "delta_t":
             now, then = (100 * u / abs(quantity.value) for u in (quantity.u, advice["u_if_halved"]))

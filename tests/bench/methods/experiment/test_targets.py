@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from bench.methods.tem.outputs import SOURCES
 from metrology.outputs import Sources
 from metrology.repeats import merge_repeats
 from metrology.results import Point, Quantity, Results
@@ -103,3 +104,17 @@ def test_an_instrument_that_the_run_never_read_is_named(lab):
     write(lab.folder / "more.yaml", edited(bundled_text("benches", "tem"), *changes))
     assert lab("analyze", "t", "--bench", "more.yaml", "--out", "what-if") == 0
     assert "never read 'probe'" in lab.said
+
+
+def test_a_modules_repeats_become_one_point_in_its_report(lab):
+    recipe = bundled_text("recipes", "tem-quick")
+    assert lab("run", write(lab.folder / "t.yaml", recipe), "--sim", "--out", "once") == 0
+    once = results_of(lab.folder / "once")["points"][0]["quantities"]["ss.zt"]
+    noise = sum(part for line, part in once["budget"].items() if SOURCES.is_noise(line))
+    target = once["u"] * (1 - 0.45 * noise) ** 0.5  # which takes one repeat
+    write(lab.folder / "t.yaml", f"{recipe}\ntarget: {{u: {{ss.zt: {target}}}, max_repeats: 1}}")
+    assert lab("run", "t.yaml", "--sim", "--out", "twice") == 0, lab.said
+    first, _ = results_of(lab.folder / "twice")["points"]
+    found = first["quantities"]["ss.zt"]
+    assert first["details"]["measurements"] == 2
+    assert abs(found["value"] - found["truth"]) < 3 * found["u"]
